@@ -1,0 +1,1 @@
+"""Deployments, their schedules, and the local Prefect server that runs them."""

@@ -1,0 +1,1 @@
+"""Migrations, queries and report views, shipped as package data."""

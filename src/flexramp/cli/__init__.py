@@ -1,0 +1,1 @@
+"""The command line. Prefect is imported only by the commands that run a flow."""

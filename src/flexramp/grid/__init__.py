@@ -1,0 +1,1 @@
+"""The power system and its network. No files, no database."""

@@ -1,0 +1,1 @@
+"""Clearing of energy and ramp on HiGHS. No files, no database."""

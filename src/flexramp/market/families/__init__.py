@@ -1,0 +1,1 @@
+"""Constraint families, one file to a part of the model."""

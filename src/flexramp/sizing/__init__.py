@@ -1,0 +1,1 @@
+"""From samples of forecast error to requirements and demand curves. No files, no database."""

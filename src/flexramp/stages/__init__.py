@@ -1,0 +1,1 @@
+"""The pipeline's stages: each reads the store, calls the engine and stores the result."""

@@ -1,0 +1,25 @@
+"""The field's words, spelt one way from raw file to report."""
+
+from typing import Final, Literal
+
+import polars as pl
+
+Direction = Literal["up", "down"]
+Part = Literal["demand", "solar", "wind"]
+Method = Literal["histogram", "mosaic"]
+
+DIRECTIONS: Final[tuple[Direction, ...]] = ("up", "down")
+PARTS: Final[tuple[Part, ...]] = ("demand", "solar", "wind")
+VINTAGES: Final = ("binding", "advisory", "error")
+
+INTERVAL_MINUTES: Final = {"rtd": 5, "fmm": 15, "day-ahead": 60}
+SIZED_MARKETS: Final = ("rtd", "fmm")
+
+FOOTPRINT: Final = "footprint"
+"""The group of all areas, in any `area` column."""
+
+PASS_GROUP: Final = "pass-group"
+"""The areas that passed the sufficiency test, in any `area` column."""
+
+TIMESTAMP: Final = pl.Datetime("us", "UTC")
+"""The type of every time column."""
