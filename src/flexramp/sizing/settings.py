@@ -1,8 +1,14 @@
 """The `[sizing]` table of the settings."""
 
-from pydantic import Field
+from typing import Self
+
+from pydantic import Field, model_validator
 
 from flexramp.schema import Schema
+
+# As in flexramp.terms, which would import Polars into every command that reads the settings.
+_FOOTPRINT = "footprint"
+_PASS_GROUP = "pass-group"
 
 
 class Limits(Schema):
@@ -10,6 +16,9 @@ class Limits(Schema):
 
     minimum_mw: float | None = Field(None, gt=0, description="Replaces `sizing.minimum_mw`.")
     maximum_mw: float | None = Field(None, gt=0, description="Replaces `sizing.maximum_mw`.")
+
+
+_NO_LIMITS = Limits.model_validate({})
 
 
 class SizingSettings(Schema):
@@ -27,3 +36,39 @@ class SizingSettings(Schema):
     up_price_cap: float = Field(247, gt=0, description="Highest upward curve price, $/MWh.")
     down_price_cap: float = Field(155, gt=0, description="Highest downward curve price, $/MWh.")
     diagnostics: bool = Field(False, description="Also store standard errors and pseudo-R².")
+
+    def minimum_for(self, area: str) -> float:
+        """The smallest requirement of an area or group, MW."""
+        return self._limits_for(area).minimum_mw or self.minimum_mw
+
+    def maximum_for(self, area: str) -> float:
+        """The largest requirement of an area or group, MW; infinite where none is set."""
+        return self._limits_for(area).maximum_mw or self.maximum_mw or float("inf")
+
+    def _limits_for(self, area: str) -> Limits:
+        return self.limits.get(_FOOTPRINT if _is_pass_group(area) else area, _NO_LIMITS)
+
+    @model_validator(mode="after")
+    def _check_agreement(self) -> Self:
+        if self.clip_percentile < self.percentile:
+            raise ValueError(
+                f"clip_percentile ({self.clip_percentile:g}) is below "
+                f"percentile ({self.percentile:g})"
+            )
+        if self.maximum_mw is not None and self.maximum_mw < self.minimum_mw:
+            raise ValueError(
+                f"maximum_mw ({self.maximum_mw:g}) is below minimum_mw ({self.minimum_mw:g})"
+            )
+        for area in self.limits:
+            if _is_pass_group(area):
+                raise ValueError(f"limits.{area}: a pass group takes the limits of {_FOOTPRINT}")
+            if self.maximum_for(area) < self.minimum_for(area):
+                raise ValueError(
+                    f"limits.{area}: maximum_mw ({self.maximum_for(area):g}) is below "
+                    f"minimum_mw ({self.minimum_for(area):g})"
+                )
+        return self
+
+
+def _is_pass_group(area: str) -> bool:
+    return "+" in area or area == _PASS_GROUP

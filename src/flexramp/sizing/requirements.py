@@ -1,0 +1,119 @@
+"""Each interval's requirement by each method, with its bounds and shares."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from flexramp.errors import HistoryError
+from flexramp.sizing.batch import FORECAST_COLUMNS, KEYS, SIGNS, floats, place, require_finite
+from flexramp.sizing.models import Models
+from flexramp.sizing.mosaic import mosaic_regressor
+from flexramp.sizing.regression import Quadratics
+from flexramp.sizing.settings import SizingSettings
+from flexramp.sizing.simplex import RESOLUTION_MW, Floats, Integers
+from flexramp.terms import DIRECTIONS, PARTS, Direction, Part
+
+
+@dataclass(frozen=True)
+class _Estimate:
+    """Signed quantiles of net error and of each part's, one per forecast row."""
+
+    net: Floats
+    parts: Mapping[Part, Floats]
+
+
+def requirements(models: Models, forecasts: pl.DataFrame, settings: SizingSettings) -> pl.DataFrame:
+    """Evaluate the models at each forecast: four rows for each, by method and direction.
+
+    forecasts: area, market, interval_start, hour, and the advisory demand_mw, solar_mw, wind_mw
+    (null where unknown).
+
+    Columns: area, market, interval_start, method, direction, mw (positive), raw_mw (before the
+    bounds, positive in its direction), bound (the last to act: clip, maximum, minimum or null),
+    provisional (the mosaic lacked a forecast and took the histogram's value), demand_share,
+    solar_share, wind_share.
+    """
+    require_finite(forecasts, FORECAST_COLUMNS, allow_null=True)
+    keys = forecasts.select(KEYS).unique().sort(KEYS)
+    which = _lookup(forecasts, keys.with_row_index("model"))["model"].to_numpy().astype(np.int64)
+    percentiles = {d: _lookup(keys, models.percentiles.filter(direction=d)) for d in DIRECTIONS}
+    limits = (
+        floats(percentiles["down"], "clip_mw")[which],
+        floats(percentiles["up"], "clip_mw")[which],
+        np.array([settings.minimum_for(area) for area in keys["area"]])[which],
+        np.array([settings.maximum_for(area) for area in keys["area"]])[which],
+    )
+    intervals = forecasts.select("area", "market", "interval_start")
+    frames = []
+    for direction in DIRECTIONS:
+        histogram = _histogram(percentiles[direction], which)
+        coefficients = models.coefficients.filter(direction=direction)
+        mosaic = _mosaic(coefficients, percentiles[direction], forecasts, which)
+        for method, estimate in (("histogram", histogram), ("mosaic", mosaic)):
+            provisional = np.isnan([estimate.net, *estimate.parts.values()]).any(axis=0)
+            net = np.where(provisional, histogram.net, estimate.net)
+            parts = [np.where(provisional, histogram.parts[p], estimate.parts[p]) for p in PARTS]
+            frames.append(
+                intervals.with_columns(method=pl.lit(method), direction=pl.lit(direction))
+                .hstack(_bounded(net, direction, *limits))
+                .with_columns(provisional=pl.Series(provisional))
+                .hstack(_shares(parts))
+            )
+    return pl.concat(frames).sort(*intervals.columns, "method", maintain_order=True)
+
+
+def _lookup(wanted: pl.DataFrame, table: pl.DataFrame) -> pl.DataFrame:
+    """The table's row for each wanted row, in order."""
+    keys = wanted.select(KEYS)
+    found = keys.join(table, on=KEYS, validate="m:1", maintain_order="left")
+    if found.height < keys.height:
+        missing = keys.join(table, on=KEYS, how="anti", maintain_order="left")
+        raise HistoryError(f"{place(missing)}: no model has been fitted")
+    return found
+
+
+def _histogram(percentiles: pl.DataFrame, which: Integers) -> _Estimate:
+    parts = {part: floats(percentiles, f"{part}_mw")[which] for part in PARTS}
+    return _Estimate(floats(percentiles, "net_mw")[which], parts)
+
+
+def _mosaic(
+    coefficients: pl.DataFrame, percentiles: pl.DataFrame, forecasts: pl.DataFrame, which: Integers
+) -> _Estimate:
+    """NaN where a regression lacks its forecast."""
+
+    def evaluate(term: str, x: Floats) -> Floats:
+        fits = _lookup(percentiles, coefficients.filter(term=term))
+        return Quadratics.from_frame(fits).at(x, which)
+
+    parts = {part: evaluate(part, floats(forecasts, f"{part}_mw")) for part in PARTS}
+    return _Estimate(evaluate("mosaic", mosaic_regressor(percentiles, which, parts)), parts)
+
+
+def _bounded(
+    net: Floats, direction: Direction, low: Floats, high: Floats, minimum: Floats, maximum: Floats
+) -> pl.DataFrame:
+    """mw, raw_mw, bound."""
+    raw = SIGNS[direction] * net + 0.0  # Adding zero turns −0 into 0.
+    clipped = SIGNS[direction] * np.clip(net, low, high)
+    bound = (
+        pl.when(pl.Series(clipped < minimum))
+        .then(pl.lit("minimum"))
+        .when(pl.Series(clipped > maximum))
+        .then(pl.lit("maximum"))
+        .when(pl.Series(np.abs(clipped - raw) > RESOLUTION_MW))
+        .then(pl.lit("clip"))
+    )
+    frame = pl.DataFrame({"mw": np.clip(clipped, minimum, maximum), "raw_mw": raw})
+    return frame.with_columns(bound=bound)
+
+
+def _shares(parts: list[Floats]) -> pl.DataFrame:
+    """demand_share, solar_share, wind_share."""
+    sizes = np.abs(parts)
+    sizes[sizes < RESOLUTION_MW] = 0.0  # Or rounding alone could hand a part the whole requirement.
+    sizes[0, ~sizes.any(axis=0)] = 1.0
+    shares = sizes / (sizes[0] + sizes[1] + sizes[2])
+    return pl.DataFrame({f"{part}_share": share for part, share in zip(PARTS, shares, strict=True)})
