@@ -1,0 +1,48 @@
+"""The deployments: each flow with its schedule and default parameters."""
+
+from datetime import time
+from typing import Any
+
+from prefect import Flow
+from prefect.deployments.runner import RunnerDeployment
+from prefect.schedules import Cron, Schedule
+from prefect.types.entrypoint import EntrypointType
+
+from flexramp.flows.backfill import backfill
+from flexramp.flows.daily import daily
+from flexramp.workspace import Workspace
+
+
+def daily_schedule(at: time, time_zone: str) -> Schedule:
+    """Once every local day, whatever the clocks do.
+
+    Prefect runs a cron time that occurs twice at its first occurrence, and one that is skipped an
+    hour later. A 24-hour interval would not do: one skipped time shifts all that follow.
+    """
+    return Cron(f"{at.minute} {at.hour} * * *", timezone=time_zone, slug="daily")
+
+
+def deployments(workspace: Workspace, *, shared_server: bool) -> list[RunnerDeployment]:
+    """On a shared server the names end in the workspace's, so that workspaces stay apart."""
+    suffix = f"-{workspace.root.name}" if shared_server else ""
+    schedule = daily_schedule(workspace.settings.daily_at, workspace.settings.time_zone)
+    return [
+        _deployment(daily, suffix, workspace, [schedule]),
+        _deployment(backfill, suffix, workspace, []),
+    ]
+
+
+def _deployment(
+    flow: Flow[..., Any], suffix: str, workspace: Workspace, schedules: list[Schedule]
+) -> RunnerDeployment:
+    name = flow.fn.__name__
+    deployment = RunnerDeployment.from_flow(
+        flow,
+        name=name + suffix,
+        schedules=schedules,
+        parameters={"workspace": str(workspace.root)},
+        concurrency_limit=1,
+        entrypoint_type=EntrypointType.MODULE_PATH,
+    )
+    deployment.entrypoint = f"flexramp.deployments.entrypoints.{name}"
+    return deployment

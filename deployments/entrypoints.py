@@ -1,0 +1,9 @@
+"""Where a deployed run loads its flow, so that it logs alike under `serve` and in a work pool."""
+
+from flexramp.deployments.logs import configure_logging
+from flexramp.flows.backfill import backfill
+from flexramp.flows.daily import daily
+
+__all__ = ["backfill", "daily"]
+
+configure_logging(unattended=True)
