@@ -23,3 +23,7 @@ class StoreError(FlexrampError):
 
 class TransientError(FlexrampError):
     """A lock or the network was unavailable. Trying again may help."""
+
+
+class NoDataError(HistoryError):
+    """A trade date has no stored history near it at all."""

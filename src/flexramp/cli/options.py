@@ -1,0 +1,43 @@
+"""Options that several commands share."""
+
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from flexramp.workspace import Workspace
+
+DEFAULT_WORKSPACE = Path("flexramp-workspace")
+YEARS = range(1900, 3000)
+
+WorkspaceOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--workspace",
+        "-w",
+        metavar="DIR",
+        envvar="FLEXRAMP_WORKSPACE",
+        show_default=f"./{DEFAULT_WORKSPACE}",
+        help="The workspace folder. It is made on first use.",
+    ),
+]
+
+
+def open_workspace(folder: Path | None) -> "Workspace":
+    """Open the workspace that `-w` names, or the default one."""
+    from flexramp.workspace import Workspace
+
+    return Workspace.open(folder or DEFAULT_WORKSPACE)
+
+
+def parse_date(text: str) -> date:
+    """Read a date argument."""
+    try:
+        day = date.fromisoformat(text)
+    except ValueError:
+        raise typer.BadParameter(f"{text!r} is not a date such as 2020-07-15") from None
+    if day.year not in YEARS:
+        raise typer.BadParameter(f"{text} is not between {YEARS[0]} and {YEARS[-1]}")
+    return day

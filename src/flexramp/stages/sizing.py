@@ -1,0 +1,188 @@
+"""Sizing one trade date: its history out of the store, and its models and requirements back in."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import polars as pl
+
+from flexramp.clock import day_intervals
+from flexramp.errors import HistoryError, NoDataError
+from flexramp.phrases import count, spans
+from flexramp.settings import Settings
+from flexramp.sizing.models import Models
+from flexramp.sizing.requirements import requirements
+from flexramp.stages.fingerprints import sizing_fingerprint
+from flexramp.store import results
+from flexramp.store.digests import HistoryIndex
+from flexramp.store.samples import SERIES, DayHistory, oldest_start, read_day, read_series
+from flexramp.store.session import Session
+from flexramp.terms import FOOTPRINT, INTERVAL_MINUTES, SIZED_MARKETS
+from flexramp.workspace import Workspace
+
+
+@dataclass(frozen=True)
+class SizingInputs:
+    """A date's history, and its fingerprint from the same snapshot of the store.
+
+    `failure` names the areas that have too little history. The others can still be sized.
+    """
+
+    history: DayHistory
+    fingerprint: str
+    warnings: tuple[str, ...]
+    failure: str | None
+
+
+def require_data(session: Session, day: date, settings: Settings) -> None:
+    """Refuse a date that no stored forecast could size."""
+    if not read_series(session, day, settings).is_empty():
+        return
+    first, last = session.query("history_span").row(0)
+    stored = "Ingest a forecast file first" if first is None else f"History is {first} to {last}"
+    whose = f" of {', '.join(settings.areas)}" if settings.areas else ""
+    since = oldest_start(day, settings).date()
+    raise NoDataError(f"{day}: no data: no forecast{whose} since {since} is stored. {stored}")
+
+
+def load_history(workspace: Workspace, day: date) -> SizingInputs:
+    """Compute the errors and draw the samples. Raises if no area can be sized."""
+    settings = workspace.settings
+    with workspace.database.read() as session:
+        require_data(session, day, settings)
+        history = read_day(session, day, settings)
+        index = HistoryIndex.read(session, settings.areas)
+    failure = shortfall(history, settings, settings.areas or ())
+    if failure and history.samples.is_empty():
+        raise HistoryError(failure)
+    return SizingInputs(
+        history=history,
+        fingerprint=sizing_fingerprint(index, day, settings, history.history_start),
+        warnings=(*history_warnings(history), *_footprint_warnings(history)),
+        failure=failure,
+    )
+
+
+def shortfall(history: DayHistory, settings: Settings, expected: tuple[str, ...]) -> str | None:
+    """The message for the areas that cannot be sized, if there are any."""
+    short = history.series.filter(~pl.col("complete")).group_by("area", maintain_order=True)
+    names = [f"{area} ({', '.join(markets)})" for area, markets in short.agg("market").iter_rows()]
+    names += sorted(set(expected) - set(history.series["area"]))
+    if not names:
+        return None
+    samples = settings.samples
+    return (
+        f"{history.trade_date}: too little history for {', '.join(names)}: some hour has fewer "
+        f"than {settings.sizing.min_observations} forecast errors in the "
+        f"{samples.longest_window_days} days to {history.trade_date - timedelta(samples.lag_days)}"
+        ", even with its neighbouring hours"
+    )
+
+
+def history_warnings(history: DayHistory) -> list[str]:
+    """One for each gap in a sample, and for each widening."""
+    sized = history.series.filter("complete")
+    gaps = sized.filter(pl.col("missing") > 0).select(*SERIES, "missing")
+    widened = (
+        history.samples.drop_nulls("fallback")
+        .group_by(*SERIES, "fallback", maintain_order=True)
+        .agg(pl.col("hour").unique() + 1)
+    )
+    return [
+        f"{area} {market}: gaps leave {count(missing, 'interval')} out of the samples"
+        for area, market, missing in gaps.iter_rows()
+    ] + [
+        f"{area} {market}: too few observations in hours ending {spans(hours)}; "
+        f"fallback: {fallback}"
+        for area, market, fallback, hours in widened.iter_rows()
+    ]
+
+
+def _footprint_warnings(history: DayHistory) -> list[str]:
+    areas = set(history.series["area"]) - {FOOTPRINT}
+    lacking = {m: areas - set(history.series.filter(market=m)["area"]) for m in SIZED_MARKETS}
+    return [
+        f"{FOOTPRINT} {market}: not sized, as {', '.join(sorted(names))} has no such history"
+        for market, names in lacking.items()
+        if names and names != areas
+    ]
+
+
+def day_requirements(history: DayHistory, models: Models, settings: Settings) -> pl.DataFrame:
+    """Evaluate the models for every interval of the date, whether its forecast has come or not."""
+    intervals = pl.concat(
+        day_intervals(history.trade_date, settings.time_zone, INTERVAL_MINUTES[market])
+        .drop("hour_ending")
+        .with_columns(market=pl.lit(market))
+        for market in SIZED_MARKETS
+    )
+    forecasts = (
+        history.series.filter("complete")
+        .select(SERIES)
+        .join(intervals, on="market")
+        .join(history.advisories, on=[*SERIES, "interval_start"], how="left")
+    )
+    return requirements(models, forecasts, settings.sizing)
+
+
+def forecast_warnings(sized: pl.DataFrame) -> list[str]:
+    """One for each series whose advisory forecasts of the date have come only in part."""
+    counts = (
+        sized.filter(method="mosaic")
+        .group_by(*SERIES, "interval_start")
+        .agg(pl.col("provisional").any())
+        .group_by(SERIES)
+        .agg(pl.col("provisional").sum(), pl.len())
+        .filter(pl.col("provisional").is_between(0, pl.col("len"), "none"))
+    )
+    return [
+        f"{area} {market}: gap: {missing} of {total} intervals have no advisory forecast, "
+        "and take the histogram's value provisionally"
+        for area, market, missing, total in counts.sort(SERIES).iter_rows()
+    ]
+
+
+def trade_hours(day: date, time_zone: str) -> pl.DataFrame:
+    """hour_ending, hour, hour_start, hour_end."""
+    return (
+        day_intervals(day, time_zone, 15)
+        .group_by("hour_ending", "hour", maintain_order=True)
+        .agg(
+            hour_start=pl.col("interval_start").min(),
+            hour_end=pl.col("interval_start").max() + timedelta(minutes=15),
+        )
+    )
+
+
+def store_sizing(
+    workspace: Workspace,
+    inputs: SizingInputs,
+    models: Models,
+    curves: pl.DataFrame,
+    sized: pl.DataFrame,
+    run_id: str,
+) -> None:
+    """Replace the date's sizing in one transaction."""
+    history, day = inputs.history, inputs.history.trade_date
+    samples = (
+        history.samples.group_by(*SERIES, "hour", "fallback", maintain_order=True)
+        .agg(observations=pl.len())
+        .join(history.series.select(*SERIES, "reference"), on=SERIES)
+    )
+    tables = {
+        "trade_hours": trade_hours(day, workspace.settings.time_zone),
+        "samples": samples,
+        "percentiles": models.percentiles.drop("observations"),
+        "bins": models.bins,
+        "coefficients": models.coefficients.drop("^centre_.*$"),
+        "curves": curves,
+        "requirements": sized,
+        "errors": history.errors,
+    }
+    warnings = [*inputs.warnings, *forecast_warnings(sized)]
+    record = results.StageRecord(
+        day, "sizing", run_id, inputs.fingerprint, history.history_start, warnings
+    )
+    with workspace.database.write() as session:
+        results.replace_results(session, record, workspace.settings, tables)
+        if inputs.failure:
+            results.record_failure(session, day, "sizing", run_id, inputs.failure)

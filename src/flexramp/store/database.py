@@ -1,0 +1,116 @@
+"""Opening the database: briefly, one writer at a time, and only at this release's version."""
+
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import duckdb
+from filelock import FileLock
+
+from flexramp.console import stderr
+from flexramp.errors import InputError, StoreError, TransientError
+from flexramp.files import replacing
+from flexramp.store import migrations
+from flexramp.store.session import Session
+
+CONFIG: dict[str, str | bool | int | float | list[str]] = {
+    # Pinned, so that a DuckDB upgrade never changes the file's format behind a migration's back.
+    "storage_compatibility_version": "v1.4.0",
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+}
+POLL_SECONDS = 0.05
+QUIET_WAIT_SECONDS = 2
+
+# DuckDB's file lock is between processes. Within one, it refuses a reader beside a writer.
+_one_thread = threading.RLock()
+
+
+@dataclass(frozen=True)
+class Database:
+    """The database file. It is created, or migrated, when first opened."""
+
+    path: Path
+    time_zone: str
+    wait_seconds: float
+
+    @contextmanager
+    def read(self) -> Iterator[Session]:
+        """A read-only session. It keeps writers out, so keep it short."""
+        with self._connect(read_only=True) as session:
+            ready = migrations.is_current(session, self.path)
+            if ready:
+                self._check_time_zone(session)
+                yield session
+        if not ready:
+            with self.write():
+                pass
+            with self.read() as session:
+                yield session
+
+    @contextmanager
+    def write(self) -> Iterator[Session]:
+        """A session in one transaction: all of it is stored, or none."""
+        # Opening for writing may rewrite the file, so a newer database is found read-only.
+        with self._connect(read_only=True) as session:
+            migrations.is_current(session, self.path)
+        with self._connect(read_only=False) as session:
+            migrations.upgrade(session, self.path)
+            self._check_time_zone(session)
+            session.execute("BEGIN")
+            yield session
+            session.execute("COMMIT")
+
+    def _check_time_zone(self, session: Session) -> None:
+        stored = session.value(
+            "SELECT time_zone FROM stages WHERE time_zone <> ? LIMIT 1", self.time_zone
+        )
+        if stored is not None:
+            raise InputError(
+                f"{self.path}: its trade dates are in {stored}, but time_zone is now "
+                f"{self.time_zone}. Set it back, or use a new workspace"
+            )
+
+    @contextmanager
+    def _connect(self, *, read_only: bool) -> Iterator[Session]:
+        try:
+            with _one_thread:
+                self._create()
+                with self._wait_for_lock(read_only=read_only) as connection:
+                    connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
+                    session = Session(connection)
+                    session.set(time_zone=self.time_zone)
+                    yield session
+        except (duckdb.OperationalError, duckdb.FatalException) as error:
+            raise StoreError(f"{self.path}: {str(error).splitlines()[0]}") from error
+
+    def _create(self) -> None:
+        """Build a new database aside, so that a kill cannot leave half of one."""
+        if self.path.exists():
+            return
+        with FileLock(self.path.with_suffix(".lock")):
+            if not self.path.exists():
+                with replacing(self.path) as draft, duckdb.connect(draft, config=CONFIG) as new:
+                    migrations.create(Session(new))
+
+    def _wait_for_lock(self, *, read_only: bool) -> duckdb.DuckDBPyConnection:
+        started, announced = time.monotonic(), False
+        while True:
+            try:
+                return duckdb.connect(self.path, read_only=read_only, config=CONFIG)
+            except duckdb.IOException as error:
+                if not any(sign in str(error) for sign in ("set lock on file", "already open")):
+                    raise
+            waited = time.monotonic() - started
+            if waited >= self.wait_seconds:
+                raise TransientError(
+                    f"{self.path}: still locked by another process after {self.wait_seconds:g} s "
+                    "(lock_wait_seconds). Close any DuckDB session that has it open"
+                )
+            if waited >= QUIET_WAIT_SECONDS and not announced:
+                announced = True
+                stderr.print(f"Waiting up to {self.wait_seconds:g} s for the lock on {self.path}")
+            time.sleep(POLL_SECONDS)

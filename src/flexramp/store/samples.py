@@ -1,0 +1,184 @@
+"""Running the error and sample queries for one trade date."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from datetime import date, datetime, timedelta
+
+import polars as pl
+
+from flexramp.clock import DAY, dates_between, day_start, is_day_off
+from flexramp.settings import SampleSettings, Settings
+from flexramp.store.session import Session
+from flexramp.terms import FOOTPRINT, INTERVAL_MINUTES
+
+HOURS = 24
+SERIES = ("area", "market")
+
+
+@dataclass(frozen=True)
+class Group:
+    """Areas whose forecasts are summed and sized as one. An area alone is a group of one."""
+
+    name: str
+    areas: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Rule:
+    """One way to draw a sample. `fallback` names the widening, and is None for the plain rule."""
+
+    rank: int
+    fallback: str | None
+    dates: list[date]
+    hours: int
+
+
+@dataclass(frozen=True)
+class DayHistory:
+    """All that sizing may know about a trade date.
+
+    series: area, market, reference (built on the reference forecast), complete (every hour has
+        a sample) and missing (intervals of the plain sample's dates without an error). A group
+        has a market if all of its members do.
+    samples: as `sizing.models.fit_models` takes them, with fallback. Complete series only.
+    advisories: area, market, interval_start, demand_mw, solar_mw, wind_mw of the date itself.
+    errors: area, market, interval_start, net_high_mw, net_low_mw of the date itself.
+    history_start: no forecast before this can change any of the above.
+    """
+
+    trade_date: date
+    series: pl.DataFrame
+    samples: pl.DataFrame
+    advisories: pl.DataFrame
+    errors: pl.DataFrame
+    history_start: datetime
+
+
+def window_start(day: date, window_days: int, settings: SampleSettings) -> date:
+    """The first date of a window of this length."""
+    return day - (settings.lag_days + window_days - 1) * DAY
+
+
+def oldest_start(day: date, settings: Settings) -> datetime:
+    """The start of the longest window."""
+    first = window_start(day, settings.samples.longest_window_days, settings.samples)
+    return day_start(first, settings.time_zone)
+
+
+def read_series(session: Session, day: date, settings: Settings) -> pl.DataFrame:
+    """The areas that take part in a date: area, market, reference."""
+    day_end = day_start(day + DAY, settings.time_zone)
+    session.run("series", day_end=day_end, oldest_start=oldest_start(day, settings))
+    if settings.areas:
+        session.execute("DELETE FROM series WHERE area NOT IN ?", list(settings.areas))
+    return session.select("SELECT area, market, reference FROM series ORDER BY ALL")
+
+
+def read_day(
+    session: Session, day: date, settings: Settings, groups: Sequence[Group] | None = None
+) -> DayHistory:
+    """Draw the samples of `groups`: by default, of every area and of the footprint."""
+    area_series = read_series(session, day, settings)
+    if groups is None:
+        groups = _areas_and_footprint(settings.areas or area_series["area"].to_list())
+    series = _group_series(area_series, groups)
+    session.set(
+        trade_date=day,
+        groups=[{"name": group.name, "areas": list(group.areas)} for group in groups],
+        min_observations=settings.sizing.min_observations,
+        rtd_lead_minutes=settings.reference.rtd_lead_minutes,
+        fmm_lead_minutes=settings.reference.fmm_lead_minutes,
+        reference_days=settings.reference.days,
+    )
+    run_up = _reference_run_up(settings) if area_series["reference"].any() else timedelta()
+    # Nearly every date needs the first window alone, so longer ones are read only on demand.
+    for window_days in _windows(settings.samples):
+        start = day_start(window_start(day, window_days, settings.samples), settings.time_zone)
+        session.run("advisories", span_start=start, history_start=start - run_up)
+        session.run("errors")
+        rules = _rules(day, window_days, settings.samples)
+        samples = session.query("samples", rules=[asdict(rule) for rule in rules])
+        hours = samples.group_by(SERIES).agg(complete=pl.col("hour").n_unique() == HOURS)
+        if hours["complete"].sum() == series.height:
+            break
+    complete = hours.filter("complete")
+    series = series.join(complete, SERIES, "left").fill_null(False)
+    return DayHistory(
+        trade_date=day,
+        series=_with_missing(session, series, rules[0].dates, settings.time_zone).sort(SERIES),
+        samples=samples.join(complete, SERIES, "semi", maintain_order="left"),
+        advisories=session.select("FROM group_advisories ORDER BY ALL"),
+        errors=session.select(
+            "SELECT area, market, interval_start, net_high_mw, net_low_mw FROM group_errors "
+            "WHERE local_date = ? ORDER BY ALL",
+            day,
+        ),
+        history_start=start - run_up,
+    )
+
+
+def _areas_and_footprint(names: Sequence[str]) -> list[Group]:
+    areas = tuple(sorted(set(names)))
+    footprint = [Group(FOOTPRINT, areas)] if len(areas) > 1 else []
+    return [Group(area, (area,)) for area in areas] + footprint
+
+
+def _group_series(area_series: pl.DataFrame, groups: Sequence[Group]) -> pl.DataFrame:
+    members = pl.DataFrame(
+        [(group.name, area, len(group.areas)) for group in groups for area in group.areas],
+        schema={"name": pl.String, "area": pl.String, "size": pl.Int32},
+        orient="row",
+    )
+    return (
+        members.join(area_series, on="area")
+        .filter(pl.len().over("name", "market") == pl.col("size"))
+        .group_by(pl.col("name").alias("area"), "market")
+        .agg(pl.col("reference").any())
+    )
+
+
+def _with_missing(
+    session: Session, series: pl.DataFrame, dates: list[date], time_zone: str
+) -> pl.DataFrame:
+    span = sum((day_start(d + DAY, time_zone) - day_start(d, time_zone) for d in dates), timedelta())
+    found = session.select(
+        "SELECT area, market, count(*) AS found FROM group_errors "
+        "WHERE local_date IN ?::DATE[] GROUP BY ALL",
+        dates,
+    )
+    minutes = pl.col("market").replace_strict(INTERVAL_MINUTES, return_dtype=pl.Int64)
+    missing = (span // timedelta(minutes=1)) // minutes - pl.col("found").fill_null(0)
+    return series.join(found, SERIES, "left").with_columns(missing=missing).drop("found")
+
+
+def _reference_run_up(settings: Settings) -> timedelta:
+    reference = settings.reference
+    lead = max(reference.rtd_lead_minutes, reference.fmm_lead_minutes)
+    return timedelta(days=reference.days, minutes=lead)
+
+
+def _windows(settings: SampleSettings) -> list[int]:
+    windows = [settings.window_days]
+    while windows[-1] < settings.longest_window_days:
+        windows.append(min(2 * windows[-1], settings.longest_window_days))
+    return windows
+
+
+def _rules(day: date, up_to_days: int, settings: SampleSettings) -> list[Rule]:
+    """The plain rule, then each widening in turn. Every one keeps the widenings before it."""
+
+    def window(days: int) -> list[date]:
+        return dates_between(window_start(day, days, settings), day - settings.lag_days * DAY)
+
+    day_off = is_day_off(day, settings.holidays)
+    every = window(settings.window_days)
+    alike = [d for d in every if is_day_off(d, settings.holidays) == day_off]
+    plain = alike if settings.day_types else every
+    wider = settings.pooled_hours + 1
+    steps = [
+        (None, plain, settings.pooled_hours),
+        ("neighbouring hours", plain, wider),
+        ("both day types", every, wider),
+        *((f"{n}-day window", window(n), wider) for n in _windows(settings)[1:] if n <= up_to_days),
+    ]
+    return [Rule(rank, *step) for rank, step in enumerate(steps)]

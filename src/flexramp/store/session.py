@@ -1,0 +1,76 @@
+"""One open connection: SQL files and parameters in, Polars frames out."""
+
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import duckdb
+import polars as pl
+
+from flexramp.terms import TIMESTAMP
+
+SQL = files("flexramp.sql")
+
+
+@cache
+def sql_text(name: str) -> str:
+    """The text of a file under `sql/`, named without its ending."""
+    return SQL.joinpath(f"{name}.sql").read_text(encoding="utf-8")
+
+
+def sql_names(folder: str) -> list[str]:
+    """The files in a folder of `sql/`, sorted and without their endings."""
+    names = (entry.name for entry in SQL.joinpath(folder).iterdir())
+    return sorted(name.removesuffix(".sql") for name in names if name.endswith(".sql"))
+
+
+@dataclass(frozen=True)
+class _ArrowStream:
+    """Shows DuckDB a frame as a bare Arrow stream, which it can read without pyarrow."""
+
+    frame: pl.DataFrame
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self.frame.__arrow_c_stream__(requested_schema)
+
+
+@dataclass(frozen=True)
+class Session:
+    """Values reach SQL only as parameters, variables or frames."""
+
+    connection: duckdb.DuckDBPyConnection
+
+    def set(self, **variables: object) -> None:
+        """Set the variables that the SQL files read with `getvariable`."""
+        for name, value in variables.items():
+            self.connection.execute(f"SET VARIABLE {name} = ?", [value])
+
+    def run(self, name: str, **variables: object) -> None:
+        """Run a file of `sql/queries`."""
+        self.set(**variables)
+        self.connection.execute(sql_text(f"queries/{name}"))
+
+    def query(self, name: str, **variables: object) -> pl.DataFrame:
+        """Run a file of `sql/queries` that ends in a SELECT."""
+        self.set(**variables)
+        return self.select(sql_text(f"queries/{name}"))
+
+    def select(self, sql: str, *parameters: object) -> pl.DataFrame:
+        """Run one SELECT."""
+        frame = pl.DataFrame(self.connection.sql(sql, params=parameters or None))
+        return frame.with_columns(pl.col(pl.Datetime("us", "*")).cast(TIMESTAMP))
+
+    def value(self, sql: str, *parameters: object) -> Any:
+        """The first cell of a statement's result, or None if it has no row."""
+        row = self.connection.execute(sql, parameters).fetchone()
+        return None if row is None else row[0]
+
+    def execute(self, sql: str, *parameters: object) -> None:
+        """Run a statement that returns nothing."""
+        self.connection.execute(sql, parameters)
+
+    def offer(self, name: str, frame: pl.DataFrame) -> None:
+        """Let SQL read a frame as the table `name`."""
+        typed = frame.with_columns(pl.col(pl.Null).cast(pl.String))
+        self.connection.register(name, _ArrowStream(typed))
