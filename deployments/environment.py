@@ -10,7 +10,6 @@ LOOPBACK_NAMES = (LOOPBACK, "localhost")
 
 # The scheduler queues this many daily runs ahead, so an outage this long is made up on restart.
 QUEUED_DAYS = 7
-HEARTBEAT_SECONDS = 30
 
 _NO_TELEMETRY = {
     "DO_NOT_TRACK": "1",  # the only switch for the client's own analytics
@@ -34,7 +33,6 @@ def client_environment(home: Path, api_url: str) -> Iterator[None]:
         **_proxy_exceptions(),
         "PREFECT_HOME": str(home),
         "PREFECT_API_URL": api_url,
-        "PREFECT_FLOWS_HEARTBEAT_FREQUENCY": str(HEARTBEAT_SECONDS),
         "PYTHONSAFEPATH": "1",  # a stray module in the current folder must not shadow a library
     }
     before = {name: os.environ.get(name) for name in variables}

@@ -18,7 +18,6 @@ from flexramp.deployments.definitions import deployments
 from flexramp.deployments.logs import configure_logging
 from flexramp.deployments.processes import watch_parent
 from flexramp.deployments.server import prefect_home
-from flexramp.deployments.watchdog import install_watchdog
 from flexramp.workspace import Workspace
 
 _POLL_SECONDS = 2
@@ -34,8 +33,6 @@ async def _serve(workspace: Workspace, stop: threading.Event, *, shared_server: 
     )
     for deployment in deployments(workspace, shared_server=shared_server):
         await runner.aadd_deployment(deployment)
-    if not shared_server:
-        await install_watchdog()
     settings = workspace.settings
     stderr.print(
         f"Serving the daily and backfill deployments. The daily run is at "

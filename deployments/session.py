@@ -33,7 +33,7 @@ def prefect_session(workspace: Workspace) -> Iterator[None]:
         from flexramp.deployments.logs import configure_logging
 
         if private_server:
-            importlib.import_module("flexramp.flows.trade_date")  # while the server starts
+            importlib.import_module("flexramp.flows")  # while the server starts
             private_server.wait_until_ready()
         configure_logging(unattended=False)
         with connection():
