@@ -12,6 +12,9 @@ DIRECTIONS: Final[tuple[Direction, ...]] = ("up", "down")
 PARTS: Final[tuple[Part, ...]] = ("demand", "solar", "wind")
 VINTAGES: Final = ("binding", "advisory", "error")
 
+SIGNS: Final[dict[Direction, int]] = {"up": 1, "down": -1}
+"""Turns a signed change in net demand into megawatts that are positive in a direction."""
+
 INTERVAL_MINUTES: Final = {"rtd": 5, "fmm": 15, "day-ahead": 60}
 SIZED_MARKETS: Final = ("rtd", "fmm")
 

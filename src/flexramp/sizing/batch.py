@@ -7,12 +7,11 @@ from typing import Final
 import numpy as np
 import polars as pl
 
+from flexramp.arrays import Floats, Integers
 from flexramp.errors import InputError
-from flexramp.sizing.simplex import Floats, Integers
 from flexramp.terms import PARTS, Direction
 
 KEYS: Final = ("area", "market", "hour")
-SIGNS: Final[dict[Direction, float]] = {"up": 1.0, "down": -1.0}
 FORECAST_COLUMNS: Final = tuple(f"{part}_mw" for part in PARTS)
 ERROR_COLUMNS: Final = tuple(
     f"{name}_{side}_mw" for name in ("net", *PARTS) for side in ("high", "low")

@@ -10,9 +10,10 @@ from typing import Final
 import numpy as np
 import polars as pl
 
+from flexramp.arrays import Floats
 from flexramp.sizing.batch import Batch
 from flexramp.sizing.regression import Regressions
-from flexramp.sizing.simplex import RESOLUTION_MW, Floats
+from flexramp.sizing.simplex import RESOLUTION_MW
 
 DIAGNOSTICS: Final = ("a_error", "b_error", "c_error", "pseudo_r2")
 

@@ -3,9 +3,9 @@
 import numpy as np
 import polars as pl
 
-from flexramp.sizing.batch import SIGNS, Batch, floats, tail
+from flexramp.sizing.batch import Batch, floats, tail
 from flexramp.sizing.settings import SizingSettings
-from flexramp.terms import PARTS, Direction
+from flexramp.terms import PARTS, SIGNS, Direction
 
 
 def fit_percentiles(batch: Batch, direction: Direction, settings: SizingSettings) -> pl.DataFrame:

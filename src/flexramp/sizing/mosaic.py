@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 import polars as pl
 
+from flexramp.arrays import Floats, Integers
 from flexramp.sizing.batch import Batch, floats, tail
 from flexramp.sizing.diagnostics import DIAGNOSTICS, diagnose
 from flexramp.sizing.regression import Regressions, regress
 from flexramp.sizing.settings import SizingSettings
-from flexramp.sizing.simplex import Floats, Integers
 from flexramp.terms import PARTS, Direction, Part
 
 

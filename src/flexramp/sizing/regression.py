@@ -5,11 +5,11 @@ from typing import Final, Self
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
+from flexramp.arrays import Flags, Floats, Integers
 from flexramp.errors import FlexrampError
 from flexramp.sizing.batch import Batch, floats
-from flexramp.sizing.simplex import Floats, Integers, solve
+from flexramp.sizing.simplex import solve
 
 FORMS: Final = ("percentile", "linear", "quadratic")
 """By degree."""
@@ -23,7 +23,7 @@ class Quadratics:
     value: Floats
     slope: Floats
     a: Floats
-    constant: NDArray[np.bool_]
+    constant: Flags
 
     @classmethod
     def from_frame(cls, coefficients: pl.DataFrame) -> Self:

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from flexramp.arrays import Floats, Integers
 from flexramp.errors import HistoryError
-from flexramp.sizing.batch import FORECAST_COLUMNS, KEYS, SIGNS, floats, place, require_finite
+from flexramp.sizing.batch import FORECAST_COLUMNS, KEYS, floats, place, require_finite
 from flexramp.sizing.models import Models
 from flexramp.sizing.mosaic import mosaic_regressor
 from flexramp.sizing.regression import Quadratics
 from flexramp.sizing.settings import SizingSettings
-from flexramp.sizing.simplex import RESOLUTION_MW, Floats, Integers
-from flexramp.terms import DIRECTIONS, PARTS, Direction, Part
+from flexramp.sizing.simplex import RESOLUTION_MW
+from flexramp.terms import DIRECTIONS, PARTS, SIGNS, Direction, Part
 
 
 @dataclass(frozen=True)

@@ -18,10 +18,9 @@ from typing import TypeVar, cast
 
 import numba
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
+from flexramp.arrays import Floats, Integers
+
 Function = TypeVar("Function", bound=Callable[..., object])
 
 RESOLUTION_MW = 1e-6
