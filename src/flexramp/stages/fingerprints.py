@@ -1,0 +1,19 @@
+"""What a date's sizing depends on, as one value to store and compare."""
+
+from datetime import date, datetime
+
+from flexramp.clock import DAY, day_start
+from flexramp.settings import Settings
+from flexramp.store.digests import HistoryIndex, digest
+from flexramp.store.samples import oldest_start
+
+SIZING_SETTINGS = {"time_zone", "areas", "samples", "reference", "sizing"}
+
+
+def sizing_fingerprint(
+    index: HistoryIndex, day: date, settings: Settings, history_start: datetime
+) -> str:
+    """Covers the sizing settings, and the forecasts from `history_start` to the end of `day`."""
+    day_end = day_start(day + DAY, settings.time_zone)
+    history = index.fingerprint(day, oldest_start(day, settings), history_start, day_end)
+    return digest(day.isoformat(), settings.model_dump_json(include=SIZING_SETTINGS), history)
