@@ -4,7 +4,7 @@
 
 CREATE OR REPLACE TEMP TABLE members AS
 SELECT entry.name AS name, unnest(entry.areas) AS area, len(entry.areas) AS size
-FROM unnest(getvariable('groups')) AS groups (entry);
+FROM unnest(getvariable('groups')::STRUCT(name VARCHAR, areas VARCHAR[])[]) AS groups (entry);
 
 CREATE OR REPLACE TEMP TABLE calendar AS
 SELECT

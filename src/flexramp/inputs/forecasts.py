@@ -87,12 +87,15 @@ def _instants(table: Table, column: str, time_zone: str) -> pl.Series:
     if isinstance(cells.dtype, pl.Datetime) and cells.dtype.time_zone:
         return cells.cast(TIMESTAMP)
     text = table.text(column).str.replace(" ", "T").str.replace("Z$", "+00:00")
+    text = text.str.replace(r"(T\d\d:\d\d)($|[+-])", "${1}:00${2}")  # Seconds are optional.
     zoned = text.str.to_datetime("%Y-%m-%dT%H:%M:%S%.f%z", strict=False).cast(TIMESTAMP)
     naive = text.str.to_datetime("%Y-%m-%dT%H:%M:%S%.f", time_unit="us", strict=False)
     table.refuse(zoned.is_null() & naive.is_null(), column, "is not an ISO 8601 time")
     local = naive.dt.replace_time_zone(time_zone, ambiguous="null", non_existent="null")
     instants = zoned.fill_null(local.cast(TIMESTAMP))
-    table.refuse(instants.is_null(), column, f"is skipped or repeated in {time_zone}: add an offset")
+    table.refuse(
+        instants.is_null(), column, f"is skipped or repeated in {time_zone}: add an offset"
+    )
     return instants
 
 

@@ -1,5 +1,7 @@
 """Opening a user's table, and turning its cells into values or into one clear error."""
 
+import re
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -41,6 +43,8 @@ class Table:
 
     def megawatts(self, column: str) -> pl.Series:
         cells = self.cells[column]
+        if not cells.dtype.is_numeric():
+            cells = cells.cast(pl.String).str.strip_chars().replace("", None)
         values = cells.cast(pl.Float64, strict=False)
         self.refuse(values.is_null() & cells.is_not_null(), column, "is not a number")
         values = values.fill_nan(None)
@@ -61,4 +65,14 @@ def read_table(path: Path) -> Table:
         raise InputError(f"{path}: cannot be read: {str(error).splitlines()[0]}") from error
     if cells.is_empty():
         raise InputError(f"{path}: the file has a header but no rows")
-    return Table(path, cells)
+    return Table(path, cells.rename(_column_names(path, cells.columns)))
+
+
+def _column_names(path: Path, written: list[str]) -> dict[str, str]:
+    """Lower-case names, since a `Solar_MW` that went unseen would mean an area without solar."""
+    # Polars keeps a repeated name apart with a suffix.
+    names = [re.sub(r"_duplicated_\d+$", "", name).strip().lower() for name in written]
+    for name, times in Counter(names).items():
+        if times > 1:
+            raise InputError(f"{path}: more than one column is named {name!r}")
+    return dict(zip(written, names, strict=True))

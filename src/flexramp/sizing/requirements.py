@@ -12,9 +12,9 @@ from flexramp.sizing.batch import FORECAST_COLUMNS, KEYS, floats, place, require
 from flexramp.sizing.models import Models
 from flexramp.sizing.mosaic import mosaic_regressor
 from flexramp.sizing.regression import Quadratics
-from flexramp.sizing.settings import SizingSettings
+from flexramp.sizing.settings import SizingSettings, is_pass_group
 from flexramp.sizing.simplex import RESOLUTION_MW
-from flexramp.terms import DIRECTIONS, PARTS, SIGNS, Direction, Part
+from flexramp.terms import DIRECTIONS, FOOTPRINT, PARTS, SIGNS, Direction, Part
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ def requirements(models: Models, forecasts: pl.DataFrame, settings: SizingSettin
     """Evaluate the models at each forecast: four rows for each, by method and direction.
 
     forecasts: area, market, interval_start, hour, and the advisory demand_mw, solar_mw, wind_mw
-    (null where unknown).
+    (null where unknown). A pass group that has no model in a market uses the footprint's.
 
     Columns: area, market, interval_start, method, direction, mw (positive), raw_mw (before the
     bounds, positive in its direction), bound (the last to act: clip, maximum, minimum or null),
@@ -37,8 +37,9 @@ def requirements(models: Models, forecasts: pl.DataFrame, settings: SizingSettin
     solar_share, wind_share.
     """
     require_finite(forecasts, FORECAST_COLUMNS, allow_null=True)
-    keys = forecasts.select(KEYS).unique().sort(KEYS)
-    which = _lookup(forecasts, keys.with_row_index("model"))["model"].to_numpy().astype(np.int64)
+    wanted = _model_keys(forecasts, models)
+    keys = wanted.unique().sort(KEYS)
+    which = _lookup(wanted, keys.with_row_index("model"))["model"].to_numpy().astype(np.int64)
     percentiles = {d: _lookup(keys, models.percentiles.filter(direction=d)) for d in DIRECTIONS}
     limits = (
         floats(percentiles["down"], "clip_mw")[which],
@@ -46,6 +47,7 @@ def requirements(models: Models, forecasts: pl.DataFrame, settings: SizingSettin
         np.array([settings.minimum_for(area) for area in keys["area"]])[which],
         np.array([settings.maximum_for(area) for area in keys["area"]])[which],
     )
+    no_forecast = np.isnan([floats(forecasts, name) for name in FORECAST_COLUMNS]).all(axis=0)
     intervals = forecasts.select("area", "market", "interval_start")
     frames = []
     for direction in DIRECTIONS:
@@ -54,6 +56,7 @@ def requirements(models: Models, forecasts: pl.DataFrame, settings: SizingSettin
         mosaic = _mosaic(coefficients, percentiles[direction], forecasts, which)
         for method, estimate in (("histogram", histogram), ("mosaic", mosaic)):
             provisional = np.isnan([estimate.net, *estimate.parts.values()]).any(axis=0)
+            provisional |= no_forecast & (method == "mosaic")
             net = np.where(provisional, histogram.net, estimate.net)
             parts = [np.where(provisional, histogram.parts[p], estimate.parts[p]) for p in PARTS]
             frames.append(
@@ -63,6 +66,19 @@ def requirements(models: Models, forecasts: pl.DataFrame, settings: SizingSettin
                 .hstack(_shares(parts))
             )
     return pl.concat(frames).sort(*intervals.columns, "method", maintain_order=True)
+
+
+def _model_keys(forecasts: pl.DataFrame, models: Models) -> pl.DataFrame:
+    """The area, market and hour of the model that serves each forecast."""
+    groups = [area for area in forecasts["area"].unique() if is_pass_group(area)]
+    fitted = models.percentiles.select("area", "market", fitted=True).unique()
+    borrows = pl.col("area").is_in(groups) & pl.col("fitted").is_null()
+    return (
+        forecasts.select(KEYS)
+        .join(fitted, on=["area", "market"], how="left", maintain_order="left")
+        .with_columns(area=pl.when(borrows).then(pl.lit(FOOTPRINT)).otherwise("area"))
+        .select(KEYS)
+    )
 
 
 def _lookup(wanted: pl.DataFrame, table: pl.DataFrame) -> pl.DataFrame:

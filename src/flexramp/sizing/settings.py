@@ -46,7 +46,7 @@ class SizingSettings(Schema):
         return self._limits_for(area).maximum_mw or self.maximum_mw or float("inf")
 
     def _limits_for(self, area: str) -> Limits:
-        return self.limits.get(_FOOTPRINT if _is_pass_group(area) else area, _NO_LIMITS)
+        return self.limits.get(_FOOTPRINT if is_pass_group(area) else area, _NO_LIMITS)
 
     @model_validator(mode="after")
     def _check_agreement(self) -> Self:
@@ -60,7 +60,7 @@ class SizingSettings(Schema):
                 f"maximum_mw ({self.maximum_mw:g}) is below minimum_mw ({self.minimum_mw:g})"
             )
         for area in self.limits:
-            if _is_pass_group(area):
+            if is_pass_group(area):
                 raise ValueError(f"limits.{area}: a pass group takes the limits of {_FOOTPRINT}")
             if self.maximum_for(area) < self.minimum_for(area):
                 raise ValueError(
@@ -70,5 +70,6 @@ class SizingSettings(Schema):
         return self
 
 
-def _is_pass_group(area: str) -> bool:
+def is_pass_group(area: str) -> bool:
+    """Whether a name is a pass group's: its members joined by `+`, or `pass-group`."""
     return "+" in area or area == _PASS_GROUP

@@ -36,7 +36,9 @@ def merge_forecasts(session: Session, file_id: int, rows: pl.DataFrame) -> Chang
     """Merge rows with the columns of the `forecasts` table, one a key."""
     starts = rows["interval_start"]
     session.offer("incoming", rows)
-    session.run("merge_forecasts", file_id=file_id, first_start=starts.min(), last_start=starts.max())
+    session.run(
+        "merge_forecasts", file_id=file_id, first_start=starts.min(), last_start=starts.max()
+    )
     added, corrected, changed = session.select(
         "SELECT count(*) FILTER (added), count(*) FILTER (corrected), count(*) FROM changes"
     ).row(0)

@@ -56,7 +56,13 @@ def upgrade(session: Session, path: Path) -> None:
     version = _stored_version(session, path)
     if version < len(_migrations()):
         back_up(session, path.parent / "backups" / f"{path.stem}-format-{version}.duckdb")
-    _apply(session, version)
+    try:
+        _apply(session, version)
+    except duckdb.Error as error:
+        raise StoreError(
+            f"{path}: could not be upgraded, and stays at format {version}: "
+            f"{str(error).splitlines()[0]}"
+        ) from error
 
 
 def back_up(session: Session, copy: Path) -> None:

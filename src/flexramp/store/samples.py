@@ -77,10 +77,12 @@ def read_series(session: Session, day: date, settings: Settings) -> pl.DataFrame
 def read_day(
     session: Session, day: date, settings: Settings, groups: Sequence[Group] | None = None
 ) -> DayHistory:
-    """Draw the samples of `groups`: by default, of every area and of the footprint."""
+    """Draw the samples of `groups` alone: by default, of every area and of the footprint."""
     area_series = read_series(session, day, settings)
     if groups is None:
         groups = _areas_and_footprint(settings.areas or area_series["area"].to_list())
+    members = sorted({area for group in groups for area in group.areas})
+    session.execute("DELETE FROM series WHERE area NOT IN ?::VARCHAR[]", members)
     series = _group_series(area_series, groups)
     session.set(
         trade_date=day,
@@ -90,7 +92,11 @@ def read_day(
         fmm_lead_minutes=settings.reference.fmm_lead_minutes,
         reference_days=settings.reference.days,
     )
-    run_up = _reference_run_up(settings) if area_series["reference"].any() else timedelta()
+    run_up = _reference_run_up(settings) if series["reference"].any() else timedelta()
+    first_stored_s = session.value(
+        "SELECT coalesce(epoch(min(first_start)), 'infinity') FROM extents "
+        "SEMI JOIN series USING (area)"
+    )
     # Nearly every date needs the first window alone, so longer ones are read only on demand.
     for window_days in _windows(settings.samples):
         start = day_start(window_start(day, window_days, settings.samples), settings.time_zone)
@@ -100,6 +106,10 @@ def read_day(
         samples = session.query("samples", rules=[asdict(rule) for rule in rules])
         hours = samples.group_by(SERIES).agg(complete=pl.col("hour").n_unique() == HOURS)
         if hours["complete"].sum() == series.height:
+            break
+        if start.timestamp() <= first_stored_s:
+            # A longer window would find nothing more today, but an older file would count.
+            start = oldest_start(day, settings)
             break
     complete = hours.filter("complete")
     series = series.join(complete, SERIES, "left").fill_null(False)
@@ -140,7 +150,9 @@ def _group_series(area_series: pl.DataFrame, groups: Sequence[Group]) -> pl.Data
 def _with_missing(
     session: Session, series: pl.DataFrame, dates: list[date], time_zone: str
 ) -> pl.DataFrame:
-    span = sum((day_start(d + DAY, time_zone) - day_start(d, time_zone) for d in dates), timedelta())
+    span = sum(
+        (day_start(d + DAY, time_zone) - day_start(d, time_zone) for d in dates), timedelta()
+    )
     found = session.select(
         "SELECT area, market, count(*) AS found FROM group_errors "
         "WHERE local_date IN ?::DATE[] GROUP BY ALL",

@@ -61,10 +61,11 @@ class Session:
         frame = pl.DataFrame(self.connection.sql(sql, params=parameters or None))
         return frame.with_columns(pl.col(pl.Datetime("us", "*")).cast(TIMESTAMP))
 
-    def value(self, sql: str, *parameters: object) -> Any:
+    def value(self, sql: str, *parameters: object) -> Any:  # noqa: ANN401 (any SQL type)
         """The first cell of a statement's result, or None if it has no row."""
-        row = self.connection.execute(sql, parameters).fetchone()
-        return None if row is None else row[0]
+        # Every row is fetched, because an unfinished result blocks the connection.
+        rows = self.connection.execute(sql, parameters).fetchall()
+        return rows[0][0] if rows else None
 
     def execute(self, sql: str, *parameters: object) -> None:
         """Run a statement that returns nothing."""
