@@ -1,4 +1,4 @@
--- The highest and lowest net error that each interval of a sized date turned out to have.
+-- The highest and lowest net error that each interval turned out to have.
 CREATE VIEW reports.errors AS
 SELECT area, market, interval_start, net_high_mw, net_low_mw, trade_date, reference
 FROM main.errors

@@ -6,6 +6,8 @@ from typing import TypeVar
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 
+from flexramp.phrases import describe_failure, printable
+
 ItemT = TypeVar("ItemT")
 
 stderr = Console(stderr=True, markup=False, emoji=False, highlight=False, soft_wrap=True)
@@ -19,6 +21,16 @@ _progress = Progress(
     transient=True,
     redirect_stdout=False,
 )
+
+
+def say(message: str) -> None:
+    """Print one line, which may hold a user's text."""
+    stderr.print(printable(message))
+
+
+def complain(error: Exception) -> None:
+    """Print a failure, without its traceback."""
+    stderr.print("\n".join(map(printable, f"Error: {describe_failure(error)}".split("\n"))))
 
 
 def track(items: Sequence[ItemT], description: str) -> Iterator[ItemT]:

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from datetime import date
 from itertools import groupby
 
+from flexramp.errors import FlexrampError
+
 
 def count(number: int, noun: str) -> str:
     """`1 row`, `1,200 rows`."""
@@ -20,3 +22,18 @@ def spans(values: Iterable[int] | Iterable[date], most: int = 6) -> str:
     shown = ", ".join(run[0] if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in runs[:most])
     rest = sum(map(len, runs[most:]))
     return f"{shown} and {rest:,} more" if rest else shown
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, so that a user's text cannot forge a line or a colour."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
+def describe_failure(error: Exception) -> str:
+    """A failure in one line. One that we did not foresee is named by its type."""
+    if isinstance(error, FlexrampError):
+        return str(error)
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    first_line = str(error).partition("\n")[0]
+    return f"unexpected {type(error).__name__}: {first_line}"

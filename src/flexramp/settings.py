@@ -50,7 +50,10 @@ class Settings(Schema):
         None, min_length=1, description="The areas to size. By default, all that have history."
     )
     system: str | None = Field(
-        None, min_length=1, description="`rts-gmlc`. Without a system, nothing is cleared."
+        None,
+        min_length=1,
+        description="`rts-gmlc`, or a folder of CSV files, relative to the workspace. "
+        "Without a system, nothing is cleared.",
     )
     method: Method = Field("mosaic", description="The sizing method that the market buys to.")
     lock_wait_seconds: float = Field(120, ge=0, description="How long to wait for the database.")

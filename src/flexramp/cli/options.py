@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import os
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -10,6 +11,7 @@ if TYPE_CHECKING:
     from flexramp.workspace import Workspace
 
 DEFAULT_WORKSPACE = Path("flexramp-workspace")
+WORKSPACE_VARIABLE = "FLEXRAMP_WORKSPACE"
 YEARS = range(1900, 3000)
 
 WorkspaceOption = Annotated[
@@ -18,8 +20,7 @@ WorkspaceOption = Annotated[
         "--workspace",
         "-w",
         metavar="DIR",
-        envvar="FLEXRAMP_WORKSPACE",
-        show_default=f"./{DEFAULT_WORKSPACE}",
+        show_default=f"${WORKSPACE_VARIABLE}, or ./{DEFAULT_WORKSPACE}",
         help="The workspace folder. It is made on first use.",
     ),
 ]
@@ -29,7 +30,7 @@ def open_workspace(folder: Path | None) -> "Workspace":
     """Open the workspace that `-w` names, or the default one."""
     from flexramp.workspace import Workspace
 
-    return Workspace.open(folder or DEFAULT_WORKSPACE)
+    return Workspace.open(folder or os.environ.get(WORKSPACE_VARIABLE) or DEFAULT_WORKSPACE)
 
 
 def parse_date(text: str) -> date:
@@ -41,3 +42,6 @@ def parse_date(text: str) -> date:
     if day.year not in YEARS:
         raise typer.BadParameter(f"{text} is not between {YEARS[0]} and {YEARS[-1]}")
     return day
+
+
+ForceOption = Annotated[bool, typer.Option("--force", help="Redo what is current too.")]

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -41,12 +42,7 @@ class Ingested:
 def ingest_file(workspace: Workspace, path: Path) -> Ingested:
     """Store a file, unless the same bytes were stored before."""
     time_zone = workspace.settings.time_zone
-    try:
-        with path.open("rb") as file:
-            content = hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from error
-    key = digest(content, time_zone)
+    key = _file_key(path, time_zone)
     return ingest(workspace, path.name, key, lambda: read_file(path, time_zone))
 
 
@@ -70,3 +66,21 @@ def inbox_files(workspace: Workspace) -> list[Path]:
     """The inbox's files, oldest first, so that a later one corrects an earlier one."""
     files = [p for p in workspace.inbox.iterdir() if p.is_file() and not p.name.startswith(".")]
     return sorted(files, key=lambda path: (path.stat().st_mtime_ns, path.name))
+
+
+def new_inbox_files(workspace: Workspace) -> list[Path]:
+    """The inbox's files that are not stored yet."""
+    files, keys = inbox_files(workspace), {}
+    for path in files:
+        with suppress(InputError):  # An unreadable file counts as new, and fails when ingested.
+            keys[path] = _file_key(path, workspace.settings.time_zone)
+    with workspace.database.read() as session:
+        return [p for p in files if p not in keys or not history.is_stored(session, keys[p])]
+
+
+def _file_key(path: Path, time_zone: str) -> str:
+    try:
+        with path.open("rb") as file:
+            return digest(hashlib.file_digest(file, "sha256").hexdigest(), time_zone)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from error

@@ -57,7 +57,11 @@ def load_history(workspace: Workspace, day: date) -> SizingInputs:
     return SizingInputs(
         history=history,
         fingerprint=sizing_fingerprint(index, day, settings, history.history_start),
-        warnings=(*history_warnings(history), *_footprint_warnings(history)),
+        warnings=(
+            *reference_warnings(history),
+            *history_warnings(history),
+            *_footprint_warnings(history),
+        ),
         failure=failure,
     )
 
@@ -76,6 +80,14 @@ def shortfall(history: DayHistory, settings: Settings, expected: tuple[str, ...]
         f"{samples.longest_window_days} days to {history.trade_date - timedelta(samples.lag_days)}"
         ", even with its neighbouring hours"
     )
+
+
+def reference_warnings(history: DayHistory) -> list[str]:
+    """One that names every series built on the reference forecast, if there is any."""
+    series = history.series.filter("complete", "reference").select(SERIES).iter_rows()
+    names = ", ".join(f"{area} {market}" for area, market in series)
+    remark = "built on the reference forecast, which is a yardstick and not the operator's"
+    return [f"{names}: {remark}"] if names else []
 
 
 def history_warnings(history: DayHistory) -> list[str]:

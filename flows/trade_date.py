@@ -1,0 +1,86 @@
+"""One trade date, from its history to its published reports. The other flows are made of this.
+
+errors → histograms and regressions → requirements → demand curves
+       → clearing, one task an interval → reports
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+from zoneinfo import ZoneInfo
+
+from prefect import flow
+
+from flexramp.console import track
+from flexramp.errors import HistoryError
+from flexramp.flows.failures import Failures, collecting_failures, recorded
+from flexramp.flows.parameters import Force, TradeDate, WorkspaceFolder
+from flexramp.phrases import count
+from flexramp.stages.status import NO_SYSTEM
+from flexramp.tasks.clearing import clear_interval, open_market, store_clearing
+from flexramp.tasks.common import StageLog, tell, warn
+from flexramp.tasks.publishing import publish
+from flexramp.tasks.sizing import evaluate, fit, price_curves, sample_errors, store_sizing
+from flexramp.tasks.status import check_date
+from flexramp.workspace import Workspace
+
+
+@flow(name="trade-date", flow_run_name="trade date {day}")
+def trade_date(workspace: WorkspaceFolder, day: TradeDate, force: Force = False) -> None:
+    """Size one trade date, clear it if its forecasts are stored, and publish its reports."""
+    with running(Workspace.open(workspace)) as (opened, failures):
+        do_date(opened, day, failures, force=force)
+
+
+@contextmanager
+def running(workspace: Workspace) -> Iterator[tuple[Workspace, Failures]]:
+    """Keep other runs out, and fail at the end if any part failed."""
+    with workspace.exclusive_run(warn), collecting_failures() as failures:
+        yield workspace, failures
+        if workspace.settings.system is None:
+            tell(NO_SYSTEM)
+
+
+def do_date(
+    workspace: Workspace, day: date, failures: Failures, *, force: bool = False, clear: bool = True
+) -> bool:
+    """Redo each stage that is not current, and return whether any was redone."""
+    redone = False
+    with failures.contained():
+        status = check_date(workspace, day)
+        if status.finished and not force:
+            tell(f"{day}: current, so nothing changed")
+            return False
+        redone = True
+        if force or status.sizing != "current":
+            size_date(workspace, day, failures)
+            status = check_date(workspace, day)
+        if clear and status.clearing != "absent" and (force or status.clearing != "current"):
+            with failures.contained():  # The sizing is published all the same.
+                clear_date(workspace, day)
+        elif clear and status.clearing == "absent" and workspace.settings.system:
+            warn(f"{day}: not cleared, as its forecasts are not stored")
+        publish(workspace, day)
+    return redone
+
+
+def size_date(workspace: Workspace, day: date, failures: Failures) -> None:
+    with recorded(workspace, day, "sizing"):
+        errors = sample_errors(workspace, day)
+        models = fit(workspace, errors)
+        requirements = evaluate(workspace, errors, models)
+        curves = price_curves(workspace, day, models)
+        store_sizing(workspace, errors, models, curves, requirements)
+    if errors.failure:  # Some areas have too little history, and the others are stored.
+        failures.add(HistoryError(errors.failure))
+
+
+def clear_date(workspace: Workspace, day: date) -> None:
+    zone = ZoneInfo(workspace.settings.time_zone)
+    with recorded(workspace, day, "clearing"):
+        market = open_market(workspace, day)
+        log = StageLog(day)
+        for start in track(market.intervals, f"Clearing {day}"):
+            clear_interval(market.clear, start, start.astimezone(zone).isoformat("T", "minutes"))
+        store_clearing(workspace, day, market)
+        log.done(f"cleared {count(len(market.intervals), 'interval')}")

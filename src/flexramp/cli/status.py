@@ -1,0 +1,60 @@
+"""The `status` command."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, get_args
+
+from flexramp.cli.options import WorkspaceOption, open_workspace
+from flexramp.phrases import count, printable, spans
+
+if TYPE_CHECKING:
+    from flexramp.stages.status import DateStatus
+    from flexramp.workspace import Workspace
+
+STAGES = ("sizing", "clearing", "publishing")
+
+
+def status(workspace: WorkspaceOption = None) -> None:
+    """Show what is stored, current, outdated or failed.
+
+    Example: flexramp status -w caiso
+    """
+    from flexramp.stages.status import read_status
+
+    opened = open_workspace(workspace)
+    statuses = read_status(opened)
+    for heading, text in (*_inputs(opened), *_stages(statuses), *_failures(statuses)):
+        print(f"{heading:<11} {printable(text)}")
+
+
+def _inputs(workspace: "Workspace") -> Iterator[tuple[str, str]]:
+    from flexramp.stages.ingest import new_inbox_files
+    from flexramp.stages.status import history_spans
+
+    yield "Workspace", str(workspace.root)
+    yield "Time zone", workspace.settings.time_zone
+    yield "System", workspace.settings.system or "none, so nothing is cleared"
+    areas = history_spans(workspace)
+    for area, first, last in areas:
+        yield "History", f"{area}: {first} to {last}"
+    if not areas:
+        yield "History", "none: store some with `flexramp ingest`"
+    if files := new_inbox_files(workspace):
+        yield "Inbox", f"{count(len(files), 'file')} not stored yet"
+
+
+def _stages(statuses: "list[DateStatus]") -> Iterator[tuple[str, str]]:
+    from flexramp.stages.status import State
+
+    if not statuses:
+        yield "Sizing", "no trade date has been run"
+    for stage in STAGES:
+        for state in get_args(State):
+            days = [each.day for each in statuses if getattr(each, stage) == state]
+            if days and state != "absent":
+                yield stage.capitalize(), f"{state:<8}  {count(len(days), 'date')}: {spans(days)}"
+
+
+def _failures(statuses: "list[DateStatus]") -> Iterator[tuple[str, str]]:
+    for each in statuses:
+        for message in each.failures:
+            yield "Failure", f"{each.day}: {message.removeprefix(f'{each.day}: ')}"

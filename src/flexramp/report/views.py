@@ -1,0 +1,46 @@
+"""Reading a report's rows for a range of trade dates."""
+
+from datetime import date
+from pathlib import Path
+from typing import TypeVar
+
+import polars as pl
+
+from flexramp.report.catalogue import require_report
+from flexramp.store.session import Session
+
+FrameT = TypeVar("FrameT", pl.DataFrame, pl.LazyFrame)
+
+_LOCAL_DATE = "timezone(getvariable('time_zone'), interval_start)::DATE"
+
+
+def has_trade_date(session: Session, name: str) -> bool:
+    """Whether a report holds the results of runs, as all do but the history."""
+    require_report(name)
+    return "trade_date" in session.connection.sql(f'FROM reports."{name}"').columns
+
+
+def read_report(session: Session, name: str, day: date) -> pl.DataFrame:
+    """One trade date's rows."""
+    return session.select(_query(session, name, day, day))
+
+
+def spool_report(
+    session: Session, name: str, first: date | None, last: date | None, path: Path
+) -> None:
+    """Write the rows to a Parquet file, without holding them all in memory."""
+    session.connection.sql(_query(session, name, first, last)).write_parquet(str(path))
+
+
+def in_zone(rows: FrameT, time_zone: str) -> FrameT:
+    """Show every time in the workspace's zone."""
+    return rows.with_columns(pl.col(pl.Datetime("us", "*")).dt.convert_time_zone(time_zone))
+
+
+def _query(session: Session, name: str, first: date | None, last: date | None) -> str:
+    day = "trade_date" if has_trade_date(session, name) else _LOCAL_DATE
+    session.set(first_date=first or date.min, last_date=last or date.max)
+    return (
+        f'FROM reports."{name}" '
+        f"WHERE {day} BETWEEN getvariable('first_date') AND getvariable('last_date')"
+    )
