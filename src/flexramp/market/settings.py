@@ -1,22 +1,64 @@
-"""The `[market]` table of the settings."""
+"""The `[market]` table of the settings. A case file takes the same rules."""
 
-from pydantic import Field
+from typing import Annotated
 
+from pydantic import ConfigDict, Field, field_validator
+
+from flexramp.grid.quantities import LARGEST, CurveSteps
 from flexramp.schema import Schema
+
+Penalty = Annotated[float, Field(gt=0, allow_inf_nan=True)]
 
 
 class Penalties(Schema):
-    """What each constraint costs to relax, $/MWh."""
+    """What each constraint costs to relax, $/MWh. With `inf`, it may not give way."""
 
-    shortage: float = Field(1000, gt=0, description="Demand not served.")
-    excess: float = Field(155, gt=0, description="Supply that cannot be absorbed.")
-    line: float = Field(1500, gt=0, description="Flow beyond a line's or flowgate's limit.")
-    ramp_up: float = Field(247, gt=0, description="Cap on the price of upward surplus.")
-    ramp_down: float = Field(155, gt=0, description="Cap on the price of downward surplus.")
+    model_config = ConfigDict(ser_json_inf_nan="strings")
+
+    shortage: Penalty = Field(1000, description="Demand that is not served.")
+    excess: Penalty = Field(155, description="Supply that cannot be absorbed.")
+    line: Penalty = Field(1500, description="Flow beyond a line's or flowgate's limit.")
+    leaning: Penalty = Field(1500, description="Net export beyond a failed area's limit.")
+    ramp_rate: Penalty = Field(2000, description="A move that a resource's own limits force.")
+    ramp_up: float = Field(247, gt=0, description="The highest price of upward surplus.")
+    ramp_down: float = Field(155, gt=0, description="The highest price of downward surplus.")
+
+    @field_validator("*")
+    @classmethod
+    def _solvable(cls, price: float) -> float:
+        if LARGEST < price < float("inf"):
+            raise ValueError(f"{price:g} is above {LARGEST:g}")
+        return price
 
 
-class MarketSettings(Schema):
-    """How each window is cleared."""
+class DefaultCurves(Schema):
+    """Demand curves for an area that has none, as steps of [cumulative MW, $/MWh]."""
+
+    up: CurveSteps | None = Field(None, description="Without one, surplus costs the penalty.")
+    down: CurveSteps | None = Field(None, description="Without one, surplus costs the penalty.")
+
+
+class Rules(Schema):
+    """How one window is cleared."""
+
+    scenarios: bool = Field(
+        True, description="Buy only ramp that can be delivered. If off, report what is stranded."
+    )
+    must_take: bool = Field(
+        False, description="Solar and wind get no awards, and are curtailed at `curtailment_price`."
+    )
+    curtailment_price: float = Field(150, ge=0, le=LARGEST, description="Under `must_take`, $/MWh.")
+    energy_bid_cap: float = Field(
+        1000, gt=0, description="$/MWh. Above 1,000, the demand curves' prices are doubled."
+    )
+    penalties: Penalties = Penalties()
+    default_curves: DefaultCurves = DefaultCurves()
+
+
+class MarketSettings(Rules):
+    """How a trade date is cleared."""
 
     rtd_intervals: int = Field(13, ge=2, le=48, description="Intervals in an RTD window.")
-    penalties: Penalties = Penalties()
+    sufficiency_test: bool = Field(
+        True, description="If off, every area passes, unless the system supplies a result."
+    )

@@ -1,0 +1,96 @@
+"""A whole power system, checked so that every name in it means one thing."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from flexramp.grid.elements import Area, Bus, DcLine, Flowgate, Line, Resource, Transfer
+from flexramp.grid.quantities import Name
+from flexramp.schema import Schema
+from flexramp.terms import FOOTPRINT, PASS_GROUP
+
+SHARE_TOLERANCE = 0.002
+"""Shares this close to summing to 1, as rounded ones are, are scaled to do so."""
+
+
+class System(Schema):
+    """Without buses, each area is one bus of its own name. Without lines, nothing is congested."""
+
+    areas: tuple[Area, ...] = Field(min_length=1)
+    buses: tuple[Bus, ...] = ()
+    lines: tuple[Line, ...] = ()
+    dc_lines: tuple[DcLine, ...] = ()
+    flowgates: tuple[Flowgate, ...] = ()
+    transfers: tuple[Transfer, ...] = ()
+    resources: tuple[Resource, ...] = Field(min_length=1)
+    contingencies: tuple[Name, ...] = Field((), description="Lines whose loss must be survivable.")
+
+    @property
+    def all_buses(self) -> tuple[Bus, ...]:
+        return self.buses or tuple(Bus(name=a.name, area=a.name, load_share=1) for a in self.areas)
+
+    @model_validator(mode="after")
+    def _check_names(self) -> Self:
+        areas = _unique("area", (area.name for area in self.areas))
+        buses = _unique("bus", (bus.name for bus in self.all_buses))
+        _unique("resource", (resource.name for resource in self.resources))
+        links: tuple[Line | DcLine, ...] = (*self.lines, *self.dc_lines)
+        _unique("line or flowgate", [*(e.name for e in links), *(e.name for e in self.flowgates)])
+        lines = {line.name for line in self.lines}
+        for area in self.areas:
+            if area.name in (FOOTPRINT, PASS_GROUP) or "+" in area.name:
+                raise ValueError(f"area {area.name}: that name is kept for groups of areas")
+        for bus in self.buses:
+            _known(f"bus {bus.name}", "area", [bus.area], areas)
+        for resource in self.resources:
+            _known(f"resource {resource.name}", "bus", [resource.bus], buses)
+        for link in links:
+            _joins(f"line {link.name}", "bus", link.from_bus, link.to_bus, buses)
+        for transfer in self.transfers:
+            _joins(f"transfer {transfer.name}", "area", transfer.from_area, transfer.to_area, areas)
+        for flowgate in self.flowgates:
+            _known(f"flowgate {flowgate.name}", "line", flowgate.lines, lines)
+        _unique("contingency", self.contingencies)
+        _known("contingencies", "line", self.contingencies, lines)
+        return self
+
+    @model_validator(mode="after")
+    def _check_load(self) -> Self:
+        by_area = dict.fromkeys((area.name for area in self.areas), 0.0)
+        by_zone: dict[str, float] = defaultdict(float)
+        zone_areas: dict[str, str] = {}
+        for bus in self.all_buses:
+            zone = bus.zone or bus.area
+            by_area[bus.area] += bus.load_share
+            by_zone[zone] += bus.load_share
+            if zone_areas.setdefault(zone, bus.area) != bus.area:
+                raise ValueError(f"zone {zone} has buses in {zone_areas[zone]} and in {bus.area}")
+        for area, total in by_area.items():
+            if abs(total - 1) > SHARE_TOLERANCE:
+                raise ValueError(f"area {area}: its buses' load shares sum to {total:g}, not 1")
+        for zone, total in by_zone.items():
+            if total < 0:
+                raise ValueError(f"zone {zone}: its buses' load shares sum to less than 0")
+        return self
+
+
+def _unique(kind: str, names: Iterable[str]) -> set[str]:
+    counts = Counter(names)
+    for name, times in counts.items():
+        if times > 1:
+            raise ValueError(f"{kind} {name} is listed {times} times")
+    return set(counts)
+
+
+def _known(owner: str, kind: str, names: Iterable[str], known: set[str]) -> None:
+    for name in names:
+        if name not in known:
+            raise ValueError(f"{owner}: there is no {kind} {name}")
+
+
+def _joins(owner: str, kind: str, start: str, end: str, known: set[str]) -> None:
+    _known(owner, kind, [start, end], known)
+    if start == end:
+        raise ValueError(f"{owner}: both its ends are {kind} {start}")

@@ -1,0 +1,166 @@
+"""A case: one window with its system and rules, as users write it."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from flexramp.grid.elements import Area, Resource
+from flexramp.grid.quantities import CurveSteps, Limit, Name, Number, Quantity, by_interval
+from flexramp.grid.system import SHARE_TOLERANCE, System
+from flexramp.market.settings import Rules
+from flexramp.market.window import RampNeed, Window
+from flexramp.schema import Schema
+from flexramp.terms import DIRECTIONS, INTERVAL_MINUTES, PASS_GROUP, Direction
+
+Intervals = tuple[Annotated[int, Field(ge=0, strict=True)], ...]
+
+
+class CaseArea(Area):
+    """A balancing area, with its demand."""
+
+    demand_mw: Quantity = Field(description="The list's length is the horizon.")
+    failed: tuple[Direction, ...] = Field((), description="Tests failed for the whole window.")
+
+
+class CaseResource(Resource):
+    """A resource, with where it starts."""
+
+    initial_mw: Number | None = Field(None, description="By default, the first move is free.")
+
+
+class Failure(Schema):
+    """A failed sufficiency test, in more detail than an area's `failed` can give."""
+
+    area: Name = Field(description="The area that failed.")
+    direction: Direction = Field(description="The test that it failed.")
+    intervals: Intervals | None = Field(None, description="Counted from 0. By default, all.")
+    export_limit_mw: Quantity | None = Field(
+        None,
+        description="Lowest net export upward, highest downward. By default, the base transfer.",
+    )
+
+
+class Shares(Schema):
+    """How a requirement is split. They sum to 1."""
+
+    demand: Limit = Field(0.0, description="Falls on buses by load.")
+    solar: Limit = Field(0.0, description="Falls on solar plants by their forecast.")
+    wind: Limit = Field(0.0, description="Falls on wind plants by their forecast.")
+
+
+class Requirement(Schema):
+    """The ramp that one pool buys."""
+
+    area: Name = Field(description="A failed area, or `pass-group`.")
+    direction: Direction = Field(description="Both are written as positive megawatts.")
+    mw: Limit = Field(description="Without a row, 0.")
+    shares: Shares = Field(Shares(demand=1), description="By default, all demand.")
+
+
+class Curve(Schema):
+    """An area's demand curve for ramp."""
+
+    area: Name = Field(description="Pass groups use each member's curve.")
+    direction: Direction = Field(description="Both are written as positive megawatts.")
+    steps: CurveSteps = Field(description="[cumulative MW, $/MWh]")
+    from_interval: int = Field(0, ge=0, description="It holds until the area's next curve.")
+
+
+class Case(System, Rules):
+    """Any quantity is one number, or a list with one per interval."""
+
+    design: Literal["nodal"] = Field("nodal", description="The market design.")
+    market: Literal["rtd", "fmm", "day-ahead"] = Field("rtd", description="5, 15 or 60 minutes.")
+    areas: tuple[CaseArea, ...] = Field(min_length=1)
+    resources: tuple[CaseResource, ...] = Field(min_length=1)
+    failures: tuple[Failure, ...] = ()
+    requirements: tuple[Requirement, ...] = ()
+    curves: tuple[Curve, ...] = ()
+
+    @property
+    def intervals(self) -> int:
+        return max(np.size(area.demand_mw) for area in self.areas)
+
+    def window(self) -> Window:
+        demand_mw = by_interval((area.demand_mw for area in self.areas), self.intervals)
+        initial = [resource.initial_mw for resource in self.resources]
+        return replace(
+            Window.of(self, INTERVAL_MINUTES[self.market], demand_mw),
+            initial_mw=np.array(initial, dtype=float),
+            up=self._need("up"),
+            down=self._need("down"),
+        )
+
+    def _need(self, direction: Direction) -> RampNeed:
+        count, names = self.intervals, [area.name for area in self.areas]
+        steps = max((len(curve.steps) for curve in self.curves), default=1)
+        need = RampNeed.nothing(count, len(names), steps)
+        need.failed[:] = [direction in area.failed for area in self.areas]
+        need.export_limit_mw[:] = by_interval((a.base_transfer_mw for a in self.areas), count)
+        for failure in (each for each in self.failures if each.direction == direction):
+            area = names.index(failure.area)
+            when = list(range(count) if failure.intervals is None else failure.intervals)
+            need.failed[when, area] = True
+            if failure.export_limit_mw is not None:
+                limit_mw = np.broadcast_to(failure.export_limit_mw, count)
+                need.export_limit_mw[when, area] = limit_mw[when]
+        for row in (each for each in self.requirements if each.direction == direction):
+            pool = [*names, PASS_GROUP].index(row.area)
+            shares = by_interval([row.shares.demand, row.shares.solar, row.shares.wind], count)
+            total = shares.sum(axis=1, keepdims=True)
+            if np.abs(total - 1).max() > SHARE_TOLERANCE:
+                raise ValueError(f"requirement of {row.area}, {direction}: shares must sum to 1")
+            need.requirement_mw[:, pool], need.shares[:, pool] = row.mw, shares / total
+        for curve in (each for each in self.curves if each.direction == direction):
+            place = curve.from_interval, names.index(curve.area), slice(len(curve.steps))
+            need.curve_mw[place], need.curve_price[place] = np.array(curve.steps).T
+        return need
+
+    @model_validator(mode="after")
+    def _check_window(self) -> Self:
+        count, names = self.intervals, [area.name for area in self.areas]
+        for place, length in _lengths("", self):
+            if length != count:
+                raise ValueError(f"{place}: {length} values, but the window has {count} intervals")
+        tables: dict[str, list[tuple[str, Direction, tuple[int, ...]]]] = {
+            "failures": [(f.area, f.direction, f.intervals or ()) for f in self.failures],
+            "requirements": [(r.area, r.direction, ()) for r in self.requirements],
+            "curves": [(c.area, c.direction, (c.from_interval,)) for c in self.curves],
+        }
+        for table, rows in tables.items():
+            for number, (area, direction, intervals) in enumerate(rows):
+                place = f"{table}[{number + 1}]"
+                if area not in names and (area, table) != (PASS_GROUP, "requirements"):
+                    raise ValueError(f"{place}: there is no area {area}")
+                if max(intervals, default=0) >= count:
+                    raise ValueError(f"{place}: the window has only intervals 0 to {count - 1}")
+                if rows.index(rows[number]) < number:
+                    raise ValueError(f"{place}: a second row for {area}, {direction}")
+        for direction in DIRECTIONS:
+            self._check_pools(direction)
+        return self
+
+    def _check_pools(self, direction: Direction) -> None:
+        """A requirement that no area has to buy would be dropped without a word."""
+        need = self._need(direction)
+        empty = need.pool_totals(np.ones(need.failed.shape)) == 0
+        for interval, pool in np.argwhere(empty & (need.requirement_mw > 0)):
+            cause = f"{PASS_GROUP}, {direction}: every area failed"
+            if pool < len(self.areas):
+                cause = f"{self.areas[pool].name}, {direction}: it is part of {PASS_GROUP}"
+            raise ValueError(f"requirement of {cause} in interval {interval}")
+
+
+def _lengths(place: str, value: object) -> Iterator[tuple[str, int]]:
+    """Every list of numbers by interval, with its place in the file."""
+    if isinstance(value, Schema):
+        for name, inner in value:
+            yield from _lengths(f"{place}.{name}".lstrip("."), inner)
+    elif isinstance(value, tuple) and value and isinstance(value[0], float):
+        yield place, len(value)
+    elif isinstance(value, tuple) and value and isinstance(value[0], Schema):
+        for number, inner in enumerate(value, 1):
+            yield from _lengths(f"{place}[{number}]", inner)

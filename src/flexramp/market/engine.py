@@ -1,0 +1,61 @@
+"""Solving one window after another on the same HiGHS model."""
+
+from flexramp.errors import ClearingError
+from flexramp.grid.layout import Layout
+from flexramp.grid.network import Network
+from flexramp.grid.system import System
+from flexramp.market.designs import Design
+from flexramp.market.fleet import Fleet
+from flexramp.market.flow_limits import FlowLimits
+from flexramp.market.model import Model
+from flexramp.market.outcome import Outcome
+from flexramp.market.pricing import read_outcome
+from flexramp.market.settings import Rules
+from flexramp.market.solver import InfeasibleError, Solution, Solver
+from flexramp.market.window import Window
+
+MOST_NAMED = 8
+
+
+class Engine:
+    """Takes windows of up to `horizon` intervals, all under designs of the same shape."""
+
+    def __init__(self, system: System, rules: Rules, horizon: int) -> None:
+        self.layout = Layout(system)
+        self._fleet, self._rules, self._horizon = Fleet(system, rules), rules, horizon
+        self._solver = Solver()
+        self._limits = None
+        if system.lines or system.dc_lines:
+            self._limits = FlowLimits(Network(system, self.layout), self._solver, horizon)
+
+    def solve(self, window: Window, design: Design) -> Outcome:
+        """Solve, add the flow limits that are violated, and solve again until none is."""
+        model = Model(self.layout, self._fleet, self._rules, window, self._horizon)
+        for family in design:
+            family(model)
+        self._solver.load(model.program)
+        limits = self._limits
+        if limits:
+            limits.renew(model)
+        solution = self._optimise(model)
+        iterations = solution.iterations
+        while limits and limits.add_violated(model, solution.values):
+            solution = self._optimise(model)
+            iterations += solution.iterations
+        return read_outcome(model, solution, limits, iterations)
+
+    def _optimise(self, model: Model) -> Solution:
+        try:
+            return self._solver.solve()
+        except InfeasibleError as error:
+            rows, limits = model.program.rows, self._limits
+            # The flow limits come last among the rows, and are the likeliest cause.
+            names = [
+                limits.describe(row) if limits and row >= rows.size else rows.describe(row)
+                for row in sorted(error.rows.tolist(), key=lambda row: row < rows.size)[:MOST_NAMED]
+            ]
+            more = len(error.rows) - len(names)
+            raise ClearingError(
+                f"no dispatch meets all of: {'; '.join(names)}{f'; and {more} more' if more else ''}"
+                ". A penalty of inf keeps them from giving way"
+            ) from None

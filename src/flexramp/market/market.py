@@ -1,0 +1,24 @@
+"""A market: the engine under a design, with every outcome checked before anyone sees it."""
+
+from flexramp.grid.system import System
+from flexramp.market.designs import nodal
+from flexramp.market.engine import Engine
+from flexramp.market.outcome import Outcome
+from flexramp.market.settings import Rules
+from flexramp.market.stranded import StrandedRamp
+from flexramp.market.window import Window
+
+
+class Market:
+    """Clears windows of up to `horizon` intervals. Each starts from the basis of the last."""
+
+    def __init__(self, system: System, rules: Rules, horizon: int) -> None:
+        self._engine = Engine(system, rules, horizon)
+        self._design = nodal(rules)
+        self._stranded = None if rules.scenarios else StrandedRamp(system, rules, horizon)
+        self.layout = self._engine.layout
+
+    def clear(self, window: Window) -> Outcome:
+        """Raises ClearingError if the window has no solution that can be published."""
+        outcome = self._engine.solve(window, self._design)
+        return self._stranded.measure(window, outcome) if self._stranded else outcome

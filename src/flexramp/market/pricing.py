@@ -1,0 +1,92 @@
+"""Reading schedules and prices out of a solved model."""
+
+import numpy as np
+
+from flexramp.arrays import Floats, Integers
+from flexramp.grid.layout import ratio
+from flexramp.market.binding import flow_constraints, trade_constraints, used_slacks
+from flexramp.market.flow_limits import FlowLimits
+from flexramp.market.model import Model
+from flexramp.market.outcome import SCENARIOS, Outcome, RampOutcome
+from flexramp.market.program import Axis
+from flexramp.market.solver import Solution
+from flexramp.terms import SIGNS, Direction
+
+
+def read_outcome(
+    model: Model, solution: Solution, limits: FlowLimits | None, iterations: int
+) -> Outcome:
+    """Prices at the buses are split into an area's part and congestion at the distributed load."""
+    layout, columns, values = model.layout, model.program.columns, solution.values
+    lines, congestion, at_reference = flow_constraints(model, solution, limits)
+    area_price = solution.duals[model.program.rows["balance"]] + at_reference.sum(axis=0)[:, None]
+    return Outcome(
+        interval_cost=_cost_per_hour(model, values, limits) * model.window.minutes / 60,
+        energy_mw=values[columns["energy"]],
+        lmp=area_price[:, layout.bus_area] + congestion.sum(axis=0),
+        area_price=area_price,
+        congestion=congestion,
+        net_export_mw=values[columns["net export"]],
+        shortage_mw=values[columns["shortage"]],
+        excess_mw=values[columns["excess"]],
+        transfer_mw=values[columns["transfer base"]],
+        dc_mw=values[columns["DC line base"]],
+        up=_ramp(model, solution, "up", congestion, at_reference),
+        down=_ramp(model, solution, "down", congestion, at_reference),
+        constraints=(*lines, *trade_constraints(model, solution)),
+        slacks=used_slacks(model, solution, limits),
+        iterations=iterations,
+    )
+
+
+def _ramp(
+    model: Model, solution: Solution, direction: Direction, congestion: Floats, at_reference: Floats
+) -> RampOutcome:
+    layout, fleet, need = model.layout, model.fleet, model.window.need(direction)
+    columns, rows = model.program.columns, model.program.rows
+    sign, scenario = SIGNS[direction], SCENARIOS.index(direction)
+
+    def table(axis: Axis, name: str, source: Floats, width: int, at: Integers | None) -> Floats:
+        """A block's values in columns `at`. A design without the block gives zeros."""
+        found = np.zeros((model.window.intervals, width))
+        if (block := f"{name} {direction}") in axis.blocks:
+            found[:, slice(None) if at is None else at] = source[axis[block]]
+        return found
+
+    def deployed(name: str) -> Floats:
+        base = solution.values[columns[f"{name} base"]]
+        own = table(columns, name, solution.values, base.shape[1], None)
+        return np.where(model.enforced[scenario, :, None], own, base)
+
+    resources, areas = len(layout.resources), len(layout.areas)
+    duals = table(rows, "requirement", solution.duals, areas, None)
+    area_price = np.where(need.buys, duals + sign * at_reference[scenario, :, None], 0)
+    price = area_price[:, layout.bus_area] + sign * congestion[scenario]
+    spread_mw = model.spread[direction].area_mw
+    award_mw = table(columns, "award", solution.values, resources, fleet.flexible.index)
+    return RampOutcome(
+        award_mw=np.maximum(award_mw, 0),
+        surplus_mw=np.maximum(
+            table(columns, "surplus", solution.values, len(layout.zones), None), 0
+        ),
+        price=np.where(need.buys[:, layout.bus_area], price, 0),
+        area_price=area_price,
+        pool_price=ratio(need.pool_totals(spread_mw * area_price), need.pool_totals(spread_mw)),
+        transfer_mw=deployed("transfer"),
+        dc_mw=deployed("DC line"),
+        ramp_rate_price=-table(
+            rows, "ramp rate", solution.duals, resources, fleet.ramp_limited.index
+        ),
+    )
+
+
+def _cost_per_hour(model: Model, values: Floats, limits: FlowLimits | None) -> Floats:
+    columns = model.program.columns
+    spent = columns.values[2] * values[: columns.size]
+    cost = model.program.fixed_cost.copy()
+    for block in columns.blocks.values():
+        cost += spent[block.index].sum(axis=1)
+    if limits and np.isfinite(penalty := model.rules.penalties.line):
+        live = limits.held[limits.in_force(model)]
+        cost += penalty * np.bincount(live["interval"], values[live["slack"]], len(cost))
+    return cost

@@ -1,0 +1,117 @@
+"""A linear program written in named blocks of (intervals, elements), straight into arrays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from flexramp.arrays import Floats, Integers
+
+
+@dataclass(frozen=True)
+class Block:
+    """Columns or rows of one kind. `index` is (intervals, len(labels))."""
+
+    name: str
+    labels: Sequence[str]
+    index: Integers
+
+
+class Axis:
+    """All the columns, or all the rows.
+
+    Each block has room for `horizon` intervals, so that a window cut short has the same shape as a
+    whole one. The unused part takes the `idle` values.
+    """
+
+    def __init__(self, intervals: int, horizon: int, idle: tuple[float, ...]) -> None:
+        self._intervals, self._horizon, self._idle = intervals, horizon, np.array(idle)
+        self._values: list[Floats] = []
+        self.blocks: dict[str, Block] = {}
+        self.size = 0
+
+    def __getitem__(self, name: str) -> Integers:
+        return self.blocks[name].index
+
+    def add(self, name: str, labels: Sequence[str], *values: ArrayLike) -> Integers:
+        table = np.empty((len(values), self._horizon, len(labels)))
+        table[:, self._intervals :] = self._idle[:, None, None]
+        for row, value in zip(table, values, strict=True):
+            row[: self._intervals] = value
+        self._values.append(table.reshape(len(values), -1))
+        index = self.size + np.arange(self._intervals * len(labels))
+        self.blocks[name] = Block(name, labels, index.reshape(self._intervals, len(labels)))
+        self.size += self._horizon * len(labels)
+        return self[name]
+
+    @cached_property
+    def values(self) -> Floats:
+        """A row for each value given to `add`. Read it only once the program is complete."""
+        return np.hstack(self._values)
+
+    def describe(self, position: int) -> str:
+        """Name one column or row, for a message."""
+        block = next(b for b in self.blocks.values() if position in b.index)
+        interval, element = np.argwhere(block.index == position)[0]
+        return f"{block.name} of {block.labels[element]} in interval {interval}"
+
+
+class Program:
+    """Minimises a cost in $/h, so that the duals of rows in MW are prices in $/MWh."""
+
+    def __init__(self, intervals: int, horizon: int) -> None:
+        self.columns = Axis(intervals, horizon, idle=(0, 0, 0))
+        self.rows = Axis(intervals, horizon, idle=(-np.inf, np.inf))
+        self.slacks: list[Block] = []
+        self.fixed_cost = np.zeros(intervals)
+        self._terms: list[Sequence[np.ndarray]] = []
+
+    def add_columns(
+        self,
+        name: str,
+        labels: Sequence[str],
+        *,
+        lower: ArrayLike = 0,
+        upper: ArrayLike = np.inf,
+        cost: ArrayLike = 0,
+    ) -> Integers:
+        return self.columns.add(name, labels, lower, upper, cost)
+
+    def add_rows(
+        self,
+        name: str,
+        labels: Sequence[str],
+        *,
+        lower: ArrayLike = -np.inf,
+        upper: ArrayLike = np.inf,
+    ) -> Integers:
+        return self.rows.add(name, labels, lower, upper)
+
+    def add_slack(
+        self,
+        name: str,
+        labels: Sequence[str],
+        penalty: float,
+        *,
+        lower: ArrayLike = 0,
+        upper: ArrayLike = np.inf,
+    ) -> Integers:
+        """Columns whose use is reported. An infinite penalty holds them at zero."""
+        if np.isinf(penalty):
+            lower, upper, penalty = 0, 0, 0
+        columns = self.add_columns(name, labels, lower=lower, upper=upper, cost=penalty)
+        self.slacks.append(self.columns.blocks[name])
+        return columns
+
+    def add_terms(self, rows: Integers, columns: Integers, coefficient: ArrayLike = 1.0) -> None:
+        """Add coefficient × column to each row. The three broadcast."""
+        self._terms.append(np.broadcast_arrays(rows, columns, coefficient))
+
+    def terms(self) -> tuple[Integers, Integers, Floats]:
+        """The matrix, as rows, columns and coefficients."""
+        rows, columns, values = (
+            np.concatenate(parts, axis=None) for parts in zip(*self._terms, strict=True)
+        )
+        return rows, columns, values.astype(float)

@@ -1,0 +1,150 @@
+"""One HiGHS model that lives as long as its market, and is only ever told what has changed."""
+
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from flexramp.arrays import Floats, Integers
+from flexramp.errors import ClearingError
+from flexramp.market.program import Program
+
+_OPTIONS: dict[str, bool | int | float | str] = {
+    "output_flag": False,
+    "solver": "simplex",
+    # Devex: steepest-edge weights are lost with each new row, and cost more than a warm solve.
+    "simplex_dual_edge_weight_strategy": 1,
+}
+
+
+@dataclass(frozen=True)
+class Solution:
+    """An optimum. Duals are the change in cost for a unit more of the bound that binds."""
+
+    values: Floats
+    reduced_costs: Floats
+    duals: Floats
+    iterations: int
+
+
+class InfeasibleError(ClearingError):
+    """No point meets all of `rows` at once."""
+
+    def __init__(self, rows: Integers) -> None:
+        super().__init__("the constraints contradict each other")
+        self.rows = rows
+
+
+class Solver:
+    """Holds a program's columns and rows, and after them any that are appended."""
+
+    def __init__(self) -> None:
+        self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
+        for option, value in _OPTIONS.items():
+            _check(self._highs.setOptionValue(option, value))
+        self._columns = np.empty((3, 0))
+        self._rows = np.empty((2, 0))
+        self._terms: tuple[Integers, Integers, Floats] | None = None
+        self._matrix = sparse.csr_array((0, 0))
+
+    def load(self, program: Program) -> None:
+        """Take a program. Each after the first has the same blocks, and keeps the basis."""
+        columns, rows, terms = program.columns.values, program.rows.values, program.terms()
+        shape = (program.rows.size, program.columns.size)
+        if self._terms is None:
+            self._matrix = _matrix(terms, shape)
+            self.append_columns(*columns)
+            self.append_rows(self._matrix, *rows)
+        elif shape != self._matrix.shape:
+            raise ValueError(f"a program of shape {shape} cannot follow {self._matrix.shape}")
+        else:
+            self._change_columns(columns)
+            self.bound_rows(np.arange(shape[0]), *rows)
+            if not all(map(np.array_equal, terms, self._terms)):
+                self._change_matrix(_matrix(terms, shape), np.isfinite(rows).any(axis=0))
+        self._terms = terms
+
+    def append_columns(self, lower: Floats, upper: Floats, cost: Floats) -> Integers:
+        first, count = self._columns.shape[1], len(cost)
+        starts, nothing = np.zeros(count, np.int32), np.empty(0, np.int32)
+        _check(self._highs.addCols(count, cost, lower, upper, 0, starts, nothing, np.empty(0)))
+        self._columns = np.hstack([self._columns, [lower, upper, cost]])
+        return first + np.arange(count)
+
+    def append_rows(self, matrix: sparse.csr_array, lower: Floats, upper: Floats) -> Integers:
+        first, count = self._rows.shape[1], len(lower)
+        starts, columns = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
+        _check(self._highs.addRows(count, lower, upper, matrix.nnz, starts, columns, matrix.data))
+        self._rows = np.hstack([self._rows, [lower, upper]])
+        return first + np.arange(count)
+
+    def bound_rows(self, rows: Integers, lower: Floats, upper: Floats) -> None:
+        changed = (self._rows[0, rows] != lower) | (self._rows[1, rows] != upper)
+        if changed.any():
+            rows, lower, upper = rows[changed], lower[changed], upper[changed]
+            _check(self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper))
+            self._rows[:, rows] = lower, upper
+
+    def set_coefficients(self, rows: Integers, columns: Integers, values: Floats) -> None:
+        for entry in zip(rows.tolist(), columns.tolist(), values.tolist(), strict=True):
+            _check(self._highs.changeCoeff(*entry))
+
+    def solve(self) -> Solution:
+        """Solve from the last basis. Anything short of an optimum is tried again without it."""
+        if not self._run():
+            self._highs.clearSolver()
+            if not self._run():
+                raise self._failure()
+        solution, info = self._highs.getSolution(), self._highs.getInfo()
+        return Solution(
+            values=np.array(solution.col_value) + 0.0,  # adding zero turns −0 into 0
+            reduced_costs=np.array(solution.col_dual) + 0.0,
+            duals=np.array(solution.row_dual) + 0.0,
+            iterations=info.simplex_iteration_count,
+        )
+
+    def _run(self) -> bool:
+        self._highs.run()
+        return self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+
+    def _failure(self) -> ClearingError:
+        status = self._highs.getModelStatus()
+        if status == highspy.HighsModelStatus.kInfeasible:
+            _, found, ray = self._highs.getDualRay()
+            if found:
+                weights = np.abs(ray)
+                return InfeasibleError(np.flatnonzero(weights > 1e-7 * weights.max()))
+        return ClearingError(f"HiGHS found no optimum: {self._highs.modelStatusToString(status)}")
+
+    def _change_columns(self, columns: Floats) -> None:
+        held = self._columns[:, : columns.shape[1]]
+        moved = np.flatnonzero((columns[:2] != held[:2]).any(axis=0)).astype(np.int32)
+        repriced = np.flatnonzero(columns[2] != held[2]).astype(np.int32)
+        lower, upper, cost = columns
+        _check(self._highs.changeColsBounds(len(moved), moved, lower[moved], upper[moved]))
+        _check(self._highs.changeColsCost(len(repriced), repriced, cost[repriced]))
+        held[:] = columns
+
+    def _change_matrix(self, matrix: sparse.csr_array, bounded: np.ndarray) -> None:
+        """A row without bounds keeps its old coefficients, which cannot matter."""
+        wanted = sparse.csr_array(
+            sparse.diags_array(bounded * 1.0) @ matrix
+            + sparse.diags_array(~bounded * 1.0) @ self._matrix
+        )
+        rows, columns = (wanted != self._matrix).nonzero()
+        if len(rows):
+            self.set_coefficients(rows, columns, wanted[rows, columns])
+        self._matrix = wanted
+
+
+def _matrix(terms: tuple[Integers, Integers, Floats], shape: tuple[int, int]) -> sparse.csr_array:
+    rows, columns, values = terms
+    matrix = sparse.csr_array((values, (rows, columns)), shape=shape)
+    matrix.eliminate_zeros()
+    return matrix
+
+
+def _check(status: highspy.HighsStatus) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise ClearingError("HiGHS refused the model: some number is far too large or too small")

@@ -1,0 +1,63 @@
+"""How much of the ramp that was bought without the scenarios could not be delivered."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from flexramp.grid.system import System
+from flexramp.market.engine import Engine
+from flexramp.market.families.balance import balance
+from flexramp.market.families.procurement import procurement, surplus
+from flexramp.market.families.scenarios import deployment_scenarios
+from flexramp.market.families.transfers import transfers
+from flexramp.market.model import Model
+from flexramp.market.outcome import SCENARIOS, Outcome, RampOutcome
+from flexramp.market.settings import DefaultCurves, Penalties, Rules
+from flexramp.market.window import RampNeed, Window
+from flexramp.terms import DIRECTIONS, Direction
+
+# So far below the other penalties that no megawatt is delivered by overloading a line.
+_WORTH = 0.01
+
+
+class StrandedRamp:
+    """Holds the dispatch as it cleared, and deploys as much of the awards as the network takes."""
+
+    def __init__(self, system: System, rules: Rules, horizon: int) -> None:
+        penalties = Penalties(ramp_up=_WORTH, ramp_down=_WORTH)
+        changes = {"penalties": penalties, "default_curves": DefaultCurves()}
+        self._engine = Engine(system, rules.model_copy(update=changes), horizon)
+
+    def measure(self, window: Window, cleared: Outcome) -> Outcome:
+        """The outcome again, with its stranded megawatts."""
+        served_mw = window.demand_mw - cleared.shortage_mw + cleared.excess_mw
+        flat = replace(
+            window, demand_mw=served_mw, up=_no_curves(window.up), down=_no_curves(window.down)
+        )
+        held = partial(_as_cleared, cleared)
+        design = (held, transfers, balance, surplus, procurement, deployment_scenarios)
+        delivered = self._engine.solve(flat, design)
+
+        def stranded(direction: Direction) -> RampOutcome:
+            bought = cleared.ramp(direction)
+            lost_mw = np.maximum(bought.award_mw - delivered.ramp(direction).award_mw, 0)
+            by_pool = window.need(direction).pool_totals(self._engine.layout.area_totals(lost_mw))
+            return replace(bought, stranded_mw=by_pool)
+
+        return replace(cleared, up=stranded("up"), down=stranded("down"))
+
+
+def _as_cleared(cleared: Outcome, model: Model) -> None:
+    """E is fixed, and each award may only shrink."""
+    program, flexible, energy_mw = model.program, model.fleet.flexible, cleared.energy_mw
+    energy = program.add_columns("energy", model.layout.resources, lower=energy_mw, upper=energy_mw)
+    model.inject_at(SCENARIOS, energy, model.layout.resource_bus)
+    for direction in DIRECTIONS:
+        award_mw = cleared.ramp(direction).award_mw[:, flexible.index]
+        program.add_columns(f"award {direction}", flexible.names, upper=award_mw)
+
+
+def _no_curves(need: RampNeed) -> RampNeed:
+    none = np.full_like(need.curve_mw[..., :1], np.nan)
+    return replace(need, curve_mw=none, curve_price=none)
