@@ -36,7 +36,8 @@ def check_loss(fit, x, y, quantile):
 @pytest.mark.parametrize("market", ["rtd", "fmm"])
 def test_every_fit_on_caisos_samples_has_scikit_learns_loss(real_data, market):
     samples = caiso(real_data).filter(market=market)
-    models = fit_models(samples, SETTINGS)
+    # These samples are never widened, and gaps leave one with 13 rows.
+    models = fit_models(samples, SizingSettings(min_observations=10))
     sized = requirements(models, samples, SETTINGS).filter(method="mosaic")
     zero = samples.group_by("hour").agg((pl.col("solar_mw") == 0).mean())["solar_mw"]
     assert zero.is_between(0.5, 1, "none").any(), "no hour has mostly-zero solar"
