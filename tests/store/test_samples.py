@@ -77,24 +77,32 @@ def test_hours_are_local_in_a_zone_with_a_half_hour_offset(tmp_path):
     assert set(times) == {"18:30", "18:45", "19:00", "19:15"}
 
 
-@pytest.mark.parametrize(
-    ("days_back", "fallback", "observations"),
-    [
-        ((2, 5, 6, 7, 8), None, 20),
-        ((2, 3, 5, 6, 7), "neighbouring hours", 48),
-        ((2, 3), "both day types", 24),
-        ((31, 61), "60-day window", 24),
-        ((31, 62), "120-day window", 24),
-        ((2, 241), "240-day window", 24),
-        ((2, 366), "365-day window", 24),
-    ],
-)
-def test_too_few_observations_widen_in_turn(tmp_path, days_back, fallback, observations):
-    rows = pl.concat(errors(back(n), back(n)) for n in (0, 1, *days_back, 367))
+def test_too_few_observations_widen_in_turn(tmp_path):
+    cases = {  # area: (days back that have errors, fallback, observations)
+        "A": ((2, 5, 6, 7, 8), None, 20),
+        "B": ((2, 3, 5, 6, 7), "neighbouring hours", 48),
+        "C": ((2, 3), "both day types", 24),
+        "D": ((31, 61), "60-day window", 24),
+        "E": ((31, 62), "120-day window", 24),
+        "F": ((2, 241), "240-day window", 24),
+        "G": ((2, 366), "365-day window", 24),
+    }
+    rows = pl.concat(
+        errors(back(n), back(n), area=area)
+        for area, (days_back, *_) in cases.items()
+        for n in (0, 1, *days_back, 367)
+    )
     history = read(workspace(tmp_path, rows), WEDNESDAY)
-    sizes = history.samples.group_by("hour", "fallback").len()
-    assert sorted(sizes.rows()) == [(hour, fallback, observations) for hour in range(24)]
+    for area, (_, fallback, observations) in cases.items():
+        sizes = history.samples.filter(area=area).group_by("hour", "fallback").len()
+        assert sorted(sizes.rows()) == [(hour, fallback, observations) for hour in range(24)]
     assert history.history_start <= history.samples["interval_start"].min()
+
+
+def test_a_history_too_short_for_any_window_still_depends_on_the_longest(tmp_path):
+    history = read(workspace(tmp_path, errors(back(2), WEDNESDAY)), WEDNESDAY)
+    assert not history.series["complete"].item()
+    assert history.history_start == day_start(back(366), ZONE)
 
 
 def test_an_area_with_too_little_history_is_marked_and_the_others_are_drawn(tmp_path):

@@ -62,7 +62,7 @@ def requirements(models: Models, forecasts: pl.DataFrame, settings: SizingSettin
             frames.append(
                 intervals.with_columns(method=pl.lit(method), direction=pl.lit(direction))
                 .hstack(_bounded(net, direction, *limits))
-                .with_columns(provisional=pl.Series(provisional))
+                .with_columns(provisional=pl.Series(np.asarray(provisional)))
                 .hstack(_shares(parts))
             )
     return pl.concat(frames).sort(*intervals.columns, "method", maintain_order=True)

@@ -31,7 +31,9 @@ _MAX_PIVOTS = 1000  # A fit takes about ten.
 
 
 def _inner(function: Function) -> Function:
-    return cast(Function, numba.njit(error_model="numpy", no_cfunc_wrapper=True)(function))
+    # Numba's type hints lack the option that skips the wrapper, which saves compile time.
+    compiler = numba.njit(error_model="numpy", no_cfunc_wrapper=True)  # type: ignore[call-overload]
+    return cast(Function, compiler(function))
 
 
 def _entry(function: Function) -> Function:
@@ -81,7 +83,7 @@ def _precise_residual(x: Floats, y: Floats, nodes: Integers, row: int) -> float:
         i, j, k = j, k, i
     if abs(total + error) <= 1e-29 * size:
         return 0.0
-    return (total + error) / ((x1 - x0) * (x2 - x0) * (x2 - x1))
+    return float((total + error) / ((x1 - x0) * (x2 - x0) * (x2 - x1)))
 
 
 @_inner
