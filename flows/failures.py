@@ -7,6 +7,7 @@ from datetime import date
 from flexramp.errors import FlexrampError, NoDataError, TransientError
 from flexramp.phrases import count, describe_failure, printable
 from flexramp.store.results import Stage
+from flexramp.tasks.common import log_failure
 from flexramp.tasks.status import record_failure
 from flexramp.workspace import Workspace
 
@@ -31,13 +32,18 @@ class Failures:
             self.add(error)
 
     def raise_any(self) -> None:
+        """Raise one error that tells of them all. What it has no room for goes to the log."""
+        if not self._errors:
+            return
         if len(self._errors) == 1:
             raise self._errors[0]
-        if self._errors:
-            lines = [printable(describe_failure(error)) for error in self._errors[:MOST_LISTED]]
-            if len(self._errors) > MOST_LISTED:
-                lines.append("and more, which `flexramp status` lists")
-            raise FlexrampError("\n  ".join([f"{count(len(self._errors), 'failure')}:", *lines]))
+        listed, rest = self._errors[:MOST_LISTED], self._errors[MOST_LISTED:]
+        for error in (*(e for e in listed if not isinstance(e, FlexrampError)), *rest):
+            log_failure(error)
+        lines = [f"{count(len(self._errors), 'failure')}:"]
+        lines += [printable(describe_failure(error)) for error in listed]
+        lines += [f"and {len(rest):,} more, logged above"] if rest else []
+        raise FlexrampError("\n  ".join(lines))
 
 
 @contextmanager

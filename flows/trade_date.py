@@ -37,8 +37,8 @@ def running(workspace: Workspace) -> Iterator[tuple[Workspace, Failures]]:
     """Keep other runs out, and fail at the end if any part failed."""
     with workspace.exclusive_run(warn), collecting_failures() as failures:
         yield workspace, failures
-        if workspace.settings.system is None:
-            tell(NO_SYSTEM)
+    if workspace.settings.system is None:
+        tell(NO_SYSTEM)
 
 
 def do_date(

@@ -5,13 +5,12 @@ from datetime import date
 from time import perf_counter
 from typing import Any, ParamSpec, TypeVar
 
-from prefect import Task, get_run_logger
+from prefect import State, Task, get_run_logger
 from prefect.cache_policies import NO_CACHE
 from prefect.runtime import flow_run
-from prefect.states import State
 
-from flexramp.errors import TransientError
-from flexramp.phrases import printable
+from flexramp.errors import FlexrampError, TransientError
+from flexramp.phrases import describe_failure, printable
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -50,6 +49,12 @@ def tell(message: str) -> None:
 
 def warn(message: str) -> None:
     get_run_logger().warning("%s", printable(message))
+
+
+def log_failure(error: Exception) -> None:
+    """An unexpected failure keeps its traceback, which only Prefect's log shows."""
+    traceback = None if isinstance(error, FlexrampError) else error
+    get_run_logger().error("%s", printable(describe_failure(error)), exc_info=traceback)
 
 
 class StageLog:

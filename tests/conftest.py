@@ -1,8 +1,12 @@
 import os
+import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+from flexramp.deployments.server import start_server
+from tests.support import Outcome
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
@@ -16,3 +20,37 @@ def real_data():
     if not folder.is_dir():
         pytest.skip("no real data: set FLEXRAMP_TEST_DATA to its folder")
     return folder
+
+
+@pytest.fixture(scope="session")
+def _prefect_api_url(tmp_path_factory):
+    with start_server(tmp_path_factory.mktemp("prefect")) as server:
+        server.wait_until_ready()
+        yield f"{server.url}/api"
+
+
+@pytest.fixture
+def prefect_server(_prefect_api_url, monkeypatch):
+    """Commands and flows report to one real server, which all the tests share."""
+    monkeypatch.setenv("PREFECT_API_URL", _prefect_api_url)
+    monkeypatch.setenv("PREFECT_LOGGING_TO_API_BATCH_INTERVAL", "0.1")
+    return _prefect_api_url
+
+
+@pytest.fixture
+def flexramp(tmp_path, monkeypatch, capsys):
+    """Run a command in this process, from an empty folder."""
+    from flexramp.cli.main import main
+
+    monkeypatch.chdir(tmp_path)
+    for name in ("FLEXRAMP_WORKSPACE", "FLEXRAMP_TRACEBACK"):
+        monkeypatch.delenv(name, raising=False)
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["flexramp", *map(str, arguments)])
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as leaving:
+            main()
+        return Outcome(leaving.value.code or 0, *capsys.readouterr())
+
+    return run

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from flexramp import __version__
+from flexramp.cli.clear import clear
 from flexramp.cli.demo import demo
 from flexramp.cli.export import export, report_list
 from flexramp.cli.ingest import ingest
@@ -26,7 +27,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (demo, ingest, run, backfill):
+for command in (demo, ingest, run, backfill, clear):
     app.command()(command)
 app.command(epilog=report_list())(export)
 for other in (status, serve):

@@ -14,7 +14,7 @@ from flexramp.store.results import StageRecord
 from flexramp.store.session import Session
 from flexramp.workspace import Workspace
 
-NO_SYSTEM = "Stopped after the demand curves: no system is set in flexramp.toml, so nothing clears"
+NO_SYSTEM = "Stopped after the demand curves, as no system is set in flexramp.toml"
 
 State = Literal["current", "outdated", "failed", "waiting", "absent"]
 """`waiting`: it could run, but has not. `absent`: nothing is stored, and nothing is expected."""
@@ -42,7 +42,7 @@ def history_spans(workspace: Workspace) -> list[tuple[str, date, date]]:
     zone = workspace.settings.time_zone
     with workspace.database.read() as session:
         rows = session.select(
-            "SELECT area, min(first_start), max(last_start) FROM extents GROUP BY area ORDER BY area"
+            "SELECT area, min(first_start), max(last_start) FROM extents GROUP BY 1 ORDER BY 1"
         )
     return [(area, local_date(a, zone), local_date(b, zone)) for area, a, b in rows.iter_rows()]
 

@@ -1,0 +1,60 @@
+"""One cleared window, for a program or for a person."""
+
+import json
+
+import polars as pl
+
+from flexramp.market.outcome import SCENARIOS
+from flexramp.market.tables import Tables
+
+DECIMALS = 9
+"""Beyond these, a figure holds only the solver's rounding."""
+
+
+def as_json(tables: Tables) -> str:
+    """The window's cost in dollars, and a list of rows for each table."""
+    outcome, frames = tables.outcome, _frames(tables)
+    frames["prices"] = frames["prices"].with_columns(
+        pl.Series(f"lmp_congestion_{scenario}", part.ravel())
+        for scenario, part in zip(SCENARIOS, outcome.congestion, strict=True)
+    )
+    rows = {name: _rounded(frame, DECIMALS).to_dicts() for name, frame in frames.items()}
+    return json.dumps({"cost": round(outcome.cost, DECIMALS), **rows}, allow_nan=False)
+
+
+def as_text(tables: Tables) -> str:
+    """The cost, and each table that has rows, without its empty columns."""
+    frames = _frames(tables)
+    frames["prices"] = frames["prices"].select("interval", "bus", "^lmp.*$", "^.*_price$")
+    parts = [f"Cost of the window: ${tables.outcome.cost:,.2f}"]
+    for name, frame in frames.items():
+        if not frame.is_empty():
+            columns = [_column(each) for each in _rounded(frame, 3) if each.is_not_null().any()]
+            lines = ("  ".join(cells).rstrip() for cells in zip(*columns, strict=True))
+            parts.append("\n".join([name.capitalize(), *lines]))
+    return "\n\n".join(parts)
+
+
+def _frames(tables: Tables) -> dict[str, pl.DataFrame]:
+    return {
+        "schedules": tables.schedules(),
+        "prices": tables.prices(),
+        "balances": tables.balances(),
+        "procurement": tables.procurement(),
+        "constraints": tables.constraints(),
+        "slacks": tables.slacks(),
+    }
+
+
+def _rounded(frame: pl.DataFrame, decimals: int) -> pl.DataFrame:
+    figures = pl.col(pl.Float64).round(decimals)
+    return frame.with_columns(pl.when(figures == 0).then(figures.abs()).otherwise(figures))
+
+
+def _column(values: pl.Series) -> list[str]:
+    """The heading and the cells, padded alike."""
+    form = ",.3f" if values.dtype.is_float() else ""
+    cells = [values.name, *("" if value is None else format(value, form) for value in values)]
+    cells = [cell if cell.isprintable() else ascii(cell) for cell in cells]
+    width, pad = max(map(len, cells)), str.rjust if values.dtype.is_numeric() else str.ljust
+    return [pad(cell, width) for cell in cells]
