@@ -229,7 +229,15 @@ CREATE TABLE prices (
     bus VARCHAR NOT NULL,
     lmp DOUBLE NOT NULL,
     up_price DOUBLE,
-    down_price DOUBLE
+    down_price DOUBLE,
+    lmp_energy DOUBLE NOT NULL,
+    lmp_congestion DOUBLE NOT NULL,
+    up_procurement DOUBLE,
+    up_transfer DOUBLE,
+    up_congestion DOUBLE,
+    down_procurement DOUBLE,
+    down_transfer DOUBLE,
+    down_congestion DOUBLE
 );
 
 CREATE TABLE schedules (
@@ -251,7 +259,9 @@ CREATE TABLE balances (
     demand_mw DOUBLE NOT NULL,
     net_export_mw DOUBLE NOT NULL,
     shortage_mw DOUBLE NOT NULL,
-    excess_mw DOUBLE NOT NULL
+    excess_mw DOUBLE NOT NULL,
+    min_export_mw DOUBLE,  -- where the area failed upward
+    max_export_mw DOUBLE
 );
 
 CREATE TABLE procurement (
@@ -260,17 +270,61 @@ CREATE TABLE procurement (
     interval_start TIMESTAMPTZ NOT NULL,
     area VARCHAR NOT NULL,
     direction VARCHAR NOT NULL,
+    members VARCHAR NOT NULL,
     requirement_mw DOUBLE NOT NULL,
     awarded_mw DOUBLE NOT NULL,
     surplus_mw DOUBLE NOT NULL,
-    price DOUBLE
+    price DOUBLE NOT NULL,
+    stranded_mw DOUBLE
 );
 
 CREATE TABLE slacks (
     trade_date DATE NOT NULL,
     market VARCHAR NOT NULL,
     interval_start TIMESTAMPTZ NOT NULL,
-    "constraint" VARCHAR NOT NULL,
+    intervals_ahead SMALLINT NOT NULL,
+    scenario VARCHAR NOT NULL,
+    kind VARCHAR NOT NULL,
     name VARCHAR NOT NULL,
+    outage VARCHAR,
     mw DOUBLE NOT NULL
+);
+
+CREATE TABLE constraints (
+    trade_date DATE NOT NULL,
+    market VARCHAR NOT NULL,
+    interval_start TIMESTAMPTZ NOT NULL,
+    scenario VARCHAR NOT NULL,
+    kind VARCHAR NOT NULL,
+    name VARCHAR NOT NULL,
+    outage VARCHAR,
+    area VARCHAR NOT NULL,
+    side TINYINT NOT NULL,
+    limit_mw DOUBLE NOT NULL,
+    shadow_price DOUBLE NOT NULL,
+    reference_factor DOUBLE  -- the shift factor of the distributed load
+);
+
+-- Of the limits that bound that day, relative to one bus. Congestion by constraint follows from
+-- these, and would be far larger if it were stored for every interval.
+CREATE TABLE shift_factors (
+    trade_date DATE NOT NULL,
+    market VARCHAR NOT NULL,
+    kind VARCHAR NOT NULL,
+    name VARCHAR NOT NULL,
+    outage VARCHAR,
+    bus VARCHAR NOT NULL,
+    factor DOUBLE NOT NULL
+);
+
+CREATE TABLE sufficiency (
+    trade_date DATE NOT NULL,
+    interval_start TIMESTAMPTZ NOT NULL,  -- of the quarter hour
+    area VARCHAR NOT NULL,
+    direction VARCHAR NOT NULL,
+    passed BOOLEAN NOT NULL,
+    supplied BOOLEAN NOT NULL,
+    requirement_mw DOUBLE,
+    need_mw DOUBLE,
+    capability_mw DOUBLE
 );

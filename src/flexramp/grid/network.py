@@ -76,7 +76,7 @@ class Network:
     ) -> Floats:
         """Pick values from `flows`, as they would be after an outage. The indices broadcast."""
         lost = flows[case, self.lost_line[outage]]
-        return flows[case, element] + self.outage_factors[outage, element] * lost
+        return np.asarray(flows[case, element] + self.outage_factors[outage, element] * lost)
 
     def shift_factors(self, element: Integers, outage: Integers) -> Floats:
         """(pairs, buses): the flow on an element, after an outage, for a megawatt at each bus."""

@@ -54,8 +54,9 @@ class Engine:
                 limits.describe(row) if limits and row >= rows.size else rows.describe(row)
                 for row in sorted(error.rows.tolist(), key=lambda row: row < rows.size)[:MOST_NAMED]
             ]
-            more = len(error.rows) - len(names)
+            if more := len(error.rows) - len(names):
+                names.append(f"and {more} more")
             raise ClearingError(
-                f"no dispatch meets all of: {'; '.join(names)}{f'; and {more} more' if more else ''}"
-                ". A penalty of inf keeps them from giving way"
+                f"no dispatch meets all of: {'; '.join(names)}. "
+                "A penalty of inf keeps them from giving way"
             ) from None

@@ -31,7 +31,7 @@ class Fleet:
         )
         self.stepped = Subset(system, [len(r.steps or ()) > 1 and not must for r, must in free])
 
-        bids = [resources[position].steps or () for position in self.stepped.index]
+        bids = [list(resources[position].steps or ()) for position in self.stepped.index]
         later = [
             (owner, start, end, price - bid[0][1])
             for owner, bid in enumerate(bids)

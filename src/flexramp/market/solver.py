@@ -1,12 +1,13 @@
 """One HiGHS model that lives as long as its market, and is only ever told what has changed."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import highspy
 import numpy as np
 from scipy import sparse
 
-from flexramp.arrays import Floats, Integers
+from flexramp.arrays import Flags, Floats, Integers
 from flexramp.errors import ClearingError
 from flexramp.market.program import Program
 
@@ -40,7 +41,8 @@ class Solver:
     """Holds a program's columns and rows, and after them any that are appended."""
 
     def __init__(self) -> None:
-        self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
+        # Any, as highspy's type stubs lack several of its methods.
+        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         for option, value in _OPTIONS.items():
             _check(self._highs.setOptionValue(option, value))
         self._columns = np.empty((3, 0))
@@ -62,7 +64,7 @@ class Solver:
             self._change_columns(columns)
             self.bound_rows(np.arange(shape[0]), *rows)
             if not all(map(np.array_equal, terms, self._terms)):
-                self._change_matrix(_matrix(terms, shape), np.isfinite(rows).any(axis=0))
+                self._change_matrix(_matrix(terms, shape), np.isfinite(rows).sum(axis=0) > 0)
         self._terms = terms
 
     def append_columns(self, lower: Floats, upper: Floats, cost: Floats) -> Integers:
@@ -106,7 +108,7 @@ class Solver:
 
     def _run(self) -> bool:
         self._highs.run()
-        return self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        return bool(self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
 
     def _failure(self) -> ClearingError:
         status = self._highs.getModelStatus()
@@ -126,7 +128,7 @@ class Solver:
         _check(self._highs.changeColsCost(len(repriced), repriced, cost[repriced]))
         held[:] = columns
 
-    def _change_matrix(self, matrix: sparse.csr_array, bounded: np.ndarray) -> None:
+    def _change_matrix(self, matrix: sparse.csr_array, bounded: Flags) -> None:
         """A row without bounds keeps its old coefficients, which cannot matter."""
         wanted = sparse.csr_array(
             sparse.diags_array(bounded * 1.0) @ matrix

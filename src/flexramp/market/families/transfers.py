@@ -15,7 +15,7 @@ def transfers(model: Model) -> None:
 
 
 def no_leaning(model: Model) -> None:
-    """T ≥ its limit in an area that failed upward, and T ≤ its limit in one that failed downward."""
+    """T ≥ its limit in an area that failed upward, and T ≤ it in one that failed downward."""
     program, areas = model.program, model.layout.areas
     for direction in DIRECTIONS:
         need, sign, name = model.window.need(direction), SIGNS[direction], f"leaning {direction}"

@@ -1,0 +1,45 @@
+"""`flexramp clear`."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from flexramp.cli.options import WorkspaceOption
+from flexramp.errors import ClearingError, InputError
+
+
+def clear(
+    case: Annotated[Path, typer.Argument(metavar="CASE", help="A case file in TOML.")],
+    output_format: Annotated[
+        Literal["table", "json"], typer.Option("--format", help="How to print the outcome.")
+    ] = "table",
+    scenarios: Annotated[
+        bool | None,
+        typer.Option(
+            "--scenarios/--no-scenarios",
+            show_default="as the case says",
+            help="Without the deployment scenarios, report the ramp that is stranded.",
+        ),
+    ] = None,
+    workspace: WorkspaceOption = None,
+) -> None:
+    """Clear one market window, and print its schedules and prices. It needs no workspace.
+
+    Example: flexramp clear examples/two-buses.toml --format json
+    """
+    from flexramp.inputs.case import read_case
+    from flexramp.market.market import Market
+    from flexramp.market.tables import Tables
+    from flexramp.report.window import as_json, as_text
+
+    given = read_case(case)
+    if scenarios is not None:
+        given = given.model_copy(update={"scenarios": scenarios})
+    window = given.window()
+    try:
+        market = Market(given, given, window.intervals)
+        tables = Tables(market.layout, window, market.clear(window), window.intervals)
+    except (ClearingError, InputError) as error:
+        raise type(error)(f"{case}: {error}") from error
+    print(as_json(tables) if output_format == "json" else as_text(tables))

@@ -1,0 +1,95 @@
+"""Turning a window back into a case, so that it can be cleared again on its own."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from flexramp.arrays import Floats
+from flexramp.grid.quantities import as_quantity
+from flexramp.grid.system import System
+from flexramp.market.case import Case, Curve, Failure, Requirement
+from flexramp.market.settings import Rules
+from flexramp.market.window import RampNeed, Window
+from flexramp.schema import Schema
+from flexramp.terms import DIRECTIONS, INTERVAL_MINUTES, PARTS, PASS_GROUP, Direction
+
+
+def as_case(system: System, rules: Rules, window: Window) -> Case:
+    """The system's elements, with the window's values in place of their own."""
+    lines, areas = len(system.lines), [area.name for area in system.areas]
+    rated = _rows(
+        (*system.lines, *system.flowgates),
+        limit_mw=window.limit_mw,
+        emergency_mw=window.emergency_mw,
+    )
+    resources = _rows(
+        system.resources,
+        min_mw=window.min_mw,
+        max_mw=window.max_mw,
+        price=np.where([bool(r.steps) for r in system.resources], np.inf, window.price),
+        ramp_mw_per_min=window.ramp_up_mw_per_min,
+        ramp_down_mw_per_min=window.ramp_down_mw_per_min,
+        initial_mw=np.nan_to_num(window.initial_mw, nan=np.inf)[None],
+    )
+    needs = [(window.need(direction), direction, areas) for direction in DIRECTIONS]
+    return Case.model_validate(
+        {
+            **rules.model_dump(include=set(Rules.model_fields)),
+            "market": {minutes: name for name, minutes in INTERVAL_MINUTES.items()}[window.minutes],
+            "areas": [
+                {"name": name, "demand_mw": demand_mw}
+                for name, demand_mw in zip(areas, window.demand_mw.T.tolist(), strict=True)
+            ],
+            "buses": system.buses,
+            "lines": rated[:lines],
+            "flowgates": rated[lines:],
+            "dc_lines": _rows(system.dc_lines, limit_mw=window.dc_max_mw, min_mw=window.dc_min_mw),
+            "transfers": _rows(system.transfers, limit_mw=window.transfer_mw),
+            "contingencies": system.contingencies,
+            "resources": resources,
+            "failures": [row for each in needs for row in _failures(*each)],
+            "requirements": [row for each in needs for row in _requirements(*each)],
+            "curves": [row for each in needs for row in _curves(*each)],
+        }
+    )
+
+
+def _rows(elements: Sequence[Schema], **columns: Floats) -> list[dict[str, Any]]:
+    return [
+        element.model_dump() | {key: as_quantity(table[:, n]) for key, table in columns.items()}
+        for n, element in enumerate(elements)
+    ]
+
+
+def _failures(need: RampNeed, direction: Direction, areas: list[str]) -> Iterator[Failure]:
+    for area, failed, limit_mw in zip(areas, need.failed.T, need.export_limit_mw.T, strict=True):
+        if failed.any():
+            yield Failure(
+                area=area,
+                direction=direction,
+                intervals=tuple(np.flatnonzero(failed).tolist()),
+                export_limit_mw=as_quantity(limit_mw),
+            )
+
+
+def _requirements(need: RampNeed, direction: Direction, areas: list[str]) -> Iterator[Requirement]:
+    for pool, name in enumerate([*areas, PASS_GROUP]):
+        if need.requirement_mw[:, pool].any():
+            shares = dict(zip(PARTS, map(as_quantity, need.shares[:, pool].T), strict=True))
+            mw = as_quantity(need.requirement_mw[:, pool])
+            row = {"area": name, "direction": direction, "mw": mw, "shares": shares}
+            yield Requirement.model_validate(row)
+
+
+def _curves(need: RampNeed, direction: Direction, areas: list[str]) -> Iterator[Curve]:
+    for position, area in enumerate(areas):
+        before: tuple[tuple[float, float], ...] = ()
+        for t, (mw, price) in enumerate(
+            zip(need.curve_mw[:, position], need.curve_price[:, position], strict=True)
+        ):
+            known = ~np.isnan(mw)
+            steps = tuple(zip(mw[known].tolist(), price[known].tolist(), strict=True))
+            if steps and steps != before:
+                yield Curve(area=area, direction=direction, steps=steps, from_interval=t)
+                before = steps

@@ -1,0 +1,122 @@
+"""An outcome as frames, each with a column `interval` that counts from 0."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Final
+
+import numpy as np
+import polars as pl
+
+from flexramp.arrays import Floats
+from flexramp.grid.layout import Layout
+from flexramp.market.outcome import SCENARIOS, Outcome
+from flexramp.market.window import Window
+from flexramp.terms import DIRECTIONS, PASS_GROUP, SIGNS, Direction
+
+_PLACE: Final = {
+    "interval": pl.Int64,
+    "scenario": pl.String,
+    "kind": pl.String,
+    "name": pl.String,
+    "outage": pl.String,
+}
+_CONSTRAINT: Final = _PLACE | {
+    "area": pl.String,
+    "side": pl.Int8,
+    "limit_mw": pl.Float64,
+    "shadow_price": pl.Float64,
+}
+_PROCUREMENT: Final = {
+    "interval": pl.Int64,
+    **dict.fromkeys(("area", "direction", "members"), pl.String),
+    **dict.fromkeys(
+        ("requirement_mw", "awarded_mw", "surplus_mw", "price", "stranded_mw"), pl.Float64
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Tables:
+    """The first `intervals` of one outcome. docs/reports.md describes the columns."""
+
+    layout: Layout
+    window: Window
+    outcome: Outcome
+    intervals: int
+
+    def schedules(self) -> pl.DataFrame:
+        outcome = self.outcome
+        return self._long(
+            "resource",
+            self.layout.resources,
+            energy_mw=outcome.energy_mw,
+            up_mw=outcome.up.award_mw,
+            down_mw=outcome.down.award_mw,
+        )
+
+    def prices(self) -> pl.DataFrame:
+        outcome, area = self.outcome, self.layout.bus_area
+        columns = {
+            "lmp": outcome.lmp,
+            "up_price": outcome.up.price,
+            "down_price": outcome.down.price,
+            "lmp_energy": outcome.area_price[:, area],
+            "lmp_congestion": outcome.congestion.sum(axis=0),
+        }
+        for direction in DIRECTIONS:
+            ramp, need = outcome.ramp(direction), self.window.need(direction)
+            pool_price = np.take_along_axis(ramp.pool_price, need.pool, axis=1)
+            congestion = SIGNS[direction] * outcome.congestion[SCENARIOS.index(direction)]
+            columns[f"{direction}_procurement"] = pool_price[:, area]
+            columns[f"{direction}_transfer"] = (ramp.area_price - pool_price)[:, area]
+            columns[f"{direction}_congestion"] = congestion * need.buys[:, area]
+        return self._long("bus", self.layout.buses, **columns)
+
+    def balances(self) -> pl.DataFrame:
+        outcome, up, down = self.outcome, self.window.up, self.window.down
+        return self._long(
+            "area",
+            self.layout.areas,
+            demand_mw=self.window.demand_mw,
+            net_export_mw=outcome.net_export_mw,
+            shortage_mw=outcome.shortage_mw,
+            excess_mw=outcome.excess_mw,
+            min_export_mw=np.where(up.failed, up.export_limit_mw, np.nan),
+            max_export_mw=np.where(down.failed, down.export_limit_mw, np.nan),
+        )
+
+    def procurement(self) -> pl.DataFrame:
+        rows = [row for direction in DIRECTIONS for row in self._pools(direction)]
+        return pl.DataFrame(sorted(rows, key=lambda row: row[0]), _PROCUREMENT, orient="row")
+
+    def constraints(self) -> pl.DataFrame:
+        shown = (each for each in self.outcome.constraints if each.interval < self.intervals)
+        rows = [[getattr(each, column) for column in _CONSTRAINT] for each in shown]
+        return pl.DataFrame(sorted(rows, key=lambda row: row[0]), _CONSTRAINT, orient="row")
+
+    def slacks(self) -> pl.DataFrame:
+        """Of every interval: a slack in a later one moves the prices of an earlier one."""
+        schema = _PLACE | {"mw": pl.Float64}
+        rows = [[getattr(each, column) for column in schema] for each in self.outcome.slacks]
+        return pl.DataFrame(sorted(rows, key=lambda row: row[0]), schema, orient="row")
+
+    def _pools(self, direction: Direction) -> list[tuple[int, *tuple[str | float | None, ...]]]:
+        layout, need, ramp = self.layout, self.window.need(direction), self.outcome.ramp(direction)
+        awarded_mw = need.pool_totals(layout.area_totals(ramp.award_mw))
+        surplus_mw = need.pool_totals(ramp.surplus_mw @ np.eye(len(layout.areas))[layout.zone_area])
+        names, areas, pools = (*layout.areas, PASS_GROUP), np.array(layout.areas), need.pool
+        return [
+            (
+                *(t, names[pool], direction, "+".join(sorted(areas[pools[t] == pool]))),
+                *(need.requirement_mw[t, pool], awarded_mw[t, pool], surplus_mw[t, pool]),
+                ramp.pool_price[t, pool],
+                None if ramp.stranded_mw is None else ramp.stranded_mw[t, pool],
+            )
+            for t, pool in np.argwhere(need.requirement_mw[: self.intervals] > 0).tolist()
+        ]
+
+    def _long(self, key: str, names: Sequence[str], **columns: Floats) -> pl.DataFrame:
+        count = min(self.intervals, self.window.intervals)
+        values = {name: table[:count].ravel() + 0.0 for name, table in columns.items()}
+        keys = {"interval": np.arange(count).repeat(len(names)), key: list(names) * count}
+        return pl.DataFrame(keys | values, nan_to_null=True)

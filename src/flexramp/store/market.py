@@ -1,0 +1,41 @@
+"""What clearing reads from the store, beside its requirements."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+import polars as pl
+
+from flexramp.store.session import Session
+
+
+def has_binding(session: Session, start: datetime, end: datetime) -> bool:
+    """Whether any binding RTD forecast is stored from `start` until `end`."""
+    return bool(
+        session.value(
+            "SELECT true FROM forecasts WHERE market = 'rtd' AND vintage = 'binding' "
+            "AND interval_start >= ? AND interval_start < ? LIMIT 1",
+            *(start, end),
+        )
+    )
+
+
+def read_binding(
+    session: Session, areas: Sequence[str], first: datetime, last: datetime
+) -> pl.DataFrame:
+    """area, interval_start, demand_mw, solar_mw, wind_mw."""
+    return session.select(
+        "SELECT area, interval_start, demand_mw, solar_mw, wind_mw FROM history "
+        "WHERE market = 'rtd' AND vintage = 'binding' AND area IN ?::VARCHAR[] "
+        "AND interval_start BETWEEN ? AND ?",
+        *(list(areas), first, last),
+    )
+
+
+def read_dispatch(session: Session, start: datetime) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """One RTD interval: name and energy_mw by resource; name and the export columns by area."""
+    where = "WHERE market = 'rtd' AND interval_start = ? ORDER BY name"
+    exports = "net_export_mw, min_export_mw, max_export_mw"
+    return (
+        session.select(f"SELECT resource AS name, energy_mw FROM schedules {where}", start),
+        session.select(f"SELECT area AS name, {exports} FROM balances {where}", start),
+    )
