@@ -1,0 +1,24 @@
+from flexramp.market.case import Case
+from flexramp.market.market import Market
+
+
+def clear(case):
+    """Clear a case, or the tables of one, on a new solver."""
+    case = Case.model_validate(case)
+    return Market(case, case, case.intervals).clear(case.window())
+
+
+def unit(name, price, max_mw=100, bus="grid", **more):
+    return {"name": name, "bus": bus, "price": price, "max_mw": max_mw, **more}
+
+
+def one_bus(demand_mw, *resources, up_mw=0, down_mw=0, **more):
+    return {
+        "areas": [{"name": "grid", "demand_mw": demand_mw}],
+        "resources": resources,
+        "requirements": [
+            {"area": "pass-group", "direction": "up", "mw": up_mw},
+            {"area": "pass-group", "direction": "down", "mw": down_mw},
+        ],
+        **more,
+    }
