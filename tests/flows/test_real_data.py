@@ -57,14 +57,9 @@ def test_a_day_gets_requirements_and_curves(flexramp, real_data, day, hours):
     assert "rtd: built on the reference forecast" in messages
     if day == "2018-09-29":  # The history lacks Saturday the 22nd.
         assert "gaps leave" in messages
-
-
-def test_a_holiday_is_sized_like_a_weekend_day(flexramp, real_data):
-    sized(flexramp, real_data / "caiso-2018" / "forecasts.parquet", "2018-07-04")
-
-    samples = pl.read_csv(flexramp("export", "percentiles").out.encode()).filter(market="rtd")
-    weekend_days_from_3_june_to_2_july = 9
-    assert samples["observations"].max() == 12 * weekend_days_from_3_june_to_2_july
+    if day == "2018-07-04":  # Its sample is the nine weekend days from 3 June to 2 July.
+        samples = pl.read_csv(flexramp("export", "percentiles").out.encode())
+        assert samples.filter(market="rtd")["observations"].max() == 9 * 12
 
 
 def test_errors_alone_give_the_histogram_by_both_methods(flexramp, real_data):

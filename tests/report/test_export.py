@@ -1,10 +1,12 @@
 import csv
 import io
 from datetime import date
+from pathlib import Path
 
 import polars as pl
 import pytest
 
+from flexramp.report.catalogue import reports
 from flexramp.report.export import Selection, export_file
 from flexramp.stages.ingest import ingest_file
 from tests.support import FIRST, ZONE, exported, make_workspace, store, synthetic_forecasts, table
@@ -67,3 +69,10 @@ def test_an_empty_report_has_its_header_and_a_warning(flexramp):
     assert outcome.out.startswith("bus,market,interval_start,lmp,up_price,down_price")
     assert outcome.out.count("\n") == 1
     assert "no rows of prices" in outcome.err
+
+
+def test_every_report_and_column_is_documented(tmp_path):
+    page = (Path(__file__).parents[2] / "docs" / "reports.md").read_text(encoding="utf-8")
+    workspace = make_workspace(tmp_path)
+    names = {name for r in reports() for name in (r, *exported(workspace, r).strip().split(","))}
+    assert {name for name in names if f"`{name}`" not in page} == set()

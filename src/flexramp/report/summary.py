@@ -115,10 +115,11 @@ def _sizing_notes(requirements: pl.DataFrame) -> list[str]:
 def _clearing_notes(procurement: pl.DataFrame, slacks: pl.DataFrame) -> list[str]:
     short = procurement.filter(pl.col("surplus_mw") > SMALLEST_MW)
     notes = [f"Less ramp than required was bought in {count(_intervals(short), 'interval')}."]
+    # The binding dispatch, and the deployment of its awards one interval later.
     booked = slacks.filter(pl.col("intervals_ahead") == (pl.col("scenario") != "base").cast(int))
-    for (constraint,), rows in booked.sort("kind").group_by("kind", maintain_order=True):
+    for (kind,), rows in booked.sort("kind").group_by("kind", maintain_order=True):
         intervals, most = count(_intervals(rows), "interval"), _cell(rows["mw"].max())
-        notes.append(f"A constraint gave way ({constraint}) in {intervals}, by up to {most} MW.")
+        notes.append(f"A constraint gave way ({kind}) in {intervals}, by up to {most} MW.")
     return notes
 
 

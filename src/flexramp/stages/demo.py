@@ -5,6 +5,7 @@ from pathlib import Path
 
 from flexramp.errors import InputError
 from flexramp.files import replacing
+from flexramp.inputs import rts_gmlc
 from flexramp.settings import RTS_GMLC
 from flexramp.stages.ingest import Ingested, inbox_files, ingest
 from flexramp.store import history
@@ -22,6 +23,7 @@ _HISTORY_KEY = digest(RTS_GMLC)
 
 def open_demo_workspace(folder: str | Path) -> Workspace:
     """Open a workspace for the demo. One that holds a user's data or settings is refused."""
+    rts_gmlc.read_system()  # Without the `demo` extra, this fails before any folder is made.
     workspace = Workspace.open(folder)
     settings_file = workspace.root / SETTINGS_FILE
     untouched = settings_file.read_text(encoding="utf-8") == NEW_SETTINGS
@@ -39,9 +41,7 @@ def open_demo_workspace(folder: str | Path) -> Workspace:
 
 def ingest_demo_history(workspace: Workspace) -> Ingested:
     """Store RTS-GMLC's forecasts, unless they are stored."""
-    from flexramp.inputs.rts_gmlc import read_history
-
-    return ingest(workspace, "RTS-GMLC", _HISTORY_KEY, read_history)
+    return ingest(workspace, "RTS-GMLC", _HISTORY_KEY, rts_gmlc.read_history)
 
 
 def _holds_other_data(workspace: Workspace) -> bool:

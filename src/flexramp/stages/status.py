@@ -91,6 +91,7 @@ def _clearing_state(
 ) -> State:
     if workspace.settings.system is None:
         return "absent"
+    # Imported late: the solvers take longer to load than all the rest of `status` takes.
     from flexramp.stages.clearing import clearing_fingerprint, has_forecasts
 
     if record is None:
