@@ -1,8 +1,13 @@
 import os
+import re
+import signal
 import socket
 import sqlite3
+import subprocess
 import time
 from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
 
 import psutil
 
@@ -45,3 +50,51 @@ def dead_address():
     with socket.socket() as holder:
         holder.bind(("127.0.0.1", 0))
         yield f"http://127.0.0.1:{holder.getsockname()[1]}"
+
+
+@contextmanager
+def started(command, folder, **variables):
+    """A command in the foreground of a terminal of its own, with its messages in `console`."""
+    console = folder / "console.txt"
+    with (
+        console.open("w") as output,
+        subprocess.Popen(
+            command,
+            env=user_environment(**variables),
+            stdout=output,
+            stderr=output,
+            start_new_session=True,
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a shell's & mutes it
+        ) as process,
+    ):
+        try:
+            yield Command(process, console)
+        finally:
+            process.terminate()
+
+
+@dataclass(frozen=True)
+class Command:
+    process: subprocess.Popen
+    console: Path
+
+    def says(self, pattern):
+        """Wait until the console matches."""
+
+        def match():
+            ended = self.process.poll() is not None
+            found = re.search(pattern, text := self.console.read_text())
+            assert found or not ended, text
+            return found
+
+        return wait_for(match)
+
+    def children(self):
+        return psutil.Process(self.process.pid).children(recursive=True)
+
+    def stop(self, name):
+        """Send a signal as a terminal does. Return the exit code and the processes left behind."""
+        children = self.children()
+        assert children
+        os.killpg(self.process.pid, signal.Signals[name])
+        return self.process.wait(timeout=120), still_running(children)

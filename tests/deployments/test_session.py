@@ -1,10 +1,7 @@
-import os
-import signal
 import subprocess
 import sys
 from pathlib import Path
 
-import psutil
 import pytest
 
 from flexramp.deployments.server import claim_server
@@ -13,6 +10,7 @@ from tests.deployments.sample_run import QUICK_TASKS
 from tests.deployments.support import (
     dead_address,
     query_prefect,
+    started,
     still_running,
     user_environment,
     wait_for,
@@ -71,28 +69,18 @@ def test_nothing_is_written_to_the_users_prefect_folder(failed_run, user_home):
 
 @pytest.mark.parametrize(("stop", "code"), [("SIGINT", 130), ("SIGTERM", 143), ("SIGKILL", -9)])
 def test_an_interrupted_run_shows_as_crashed_and_leaves_no_process(
-    failed_run, workspace, stop, code
+    failed_run, workspace, tmp_path, stop, code
 ):
-    with subprocess.Popen(
-        [*SAMPLE_RUN, workspace, "hang"],
-        env=user_environment(),
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-        start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a shell's & ignores it
-    ) as command:
-        assert command.stdout.readline() == "hanging\n"
-        children = psutil.Process(command.pid).children(recursive=True)
-        os.killpg(command.pid, signal.Signals[stop])
-        _, messages = command.communicate()
+    with started([*SAMPLE_RUN, workspace, "hang"], tmp_path) as command:
+        command.says("hanging")
+        exit_code, left = command.stop(stop)
 
-    assert children
     if stop == "SIGKILL":
-        wait_for(lambda: not still_running(children))
-    assert not still_running(children)
-    assert command.returncode == code
-    assert "Traceback" not in messages
+        wait_for(lambda: not still_running(left))
+    else:
+        assert left == []
+    assert exit_code == code
+    assert "Traceback" not in command.console.read_text()
     latest = "select state_name from flow_run order by created desc limit 1"
     assert query_prefect(workspace, latest) == [("Crashed",)]
     assert not query_prefect(workspace, "select 1 from task_run where state_type = 'RUNNING'")
