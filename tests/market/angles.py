@@ -80,7 +80,9 @@ def _requirements(lp, case, t, direction, bus_mw):
     failed = [area.name for area in case.areas if direction in area.failed]
     for area in (area for area in case.areas if area.name in failed):
         export = sum(bus_mw["base"][bus.name] for bus in case.buses if bus.area == area.name)
-        lp.addConstr(SIGNS[direction] * (export - area.base_transfer_mw) + lp.addVariable(obj=1500) >= 0)
+        lp.addConstr(
+            SIGNS[direction] * (export - area.base_transfer_mw) + lp.addVariable(obj=1500) >= 0
+        )
     for row in (row for row in case.requirements if row.direction == direction):
         passed = [area for area in case.areas if area.name not in failed]
         areas = [area for area in case.areas if area.name == row.area] or passed
@@ -148,7 +150,9 @@ def _network(lp, case, net):
         for mw in left.values():
             lp.addConstr(mw == 0)
         for gate in case.flowgates:
-            flows[gate.name] = sum(w * flows[name] for name, w in gate.lines.items() if name in flows)
+            flows[gate.name] = sum(
+                w * flows[name] for name, w in gate.lines.items() if name in flows
+            )
         for each in (each for each in (*case.lines, *case.flowgates) if each.name != outage):
             limit = (outage and each.emergency_mw) or each.limit_mw
             over = lp.addVariable(obj=1500) - lp.addVariable(obj=1500)

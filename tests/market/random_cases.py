@@ -22,7 +22,7 @@ def random_tables(seed, intervals=3):
 
     failed = {d: [area for area in AREAS if random.random() < 0.2][:2] for d in ("up", "down")}
     pairs = [(f"{a}{n}", f"{a}{(n + 1) % 3}") for a in AREAS for n in range(3)] + TIES
-    limits = [between(30, 65) for _ in pairs]
+    limits = [between(22, 50) for _ in pairs]
     return {
         "market": str(random.choice(["rtd", "fmm"])),
         "must_take": bool(random.random() < 0.2),
@@ -38,7 +38,12 @@ def random_tables(seed, intervals=3):
             for area in AREAS
         ],
         "buses": [
-            {"name": bus, "area": bus[0], "load_share": share, "zone": "east" * (bus == "a2") or None}
+            {
+                "name": bus,
+                "area": bus[0],
+                "load_share": share,
+                "zone": "east" * (bus == "a2") or None,
+            }
             for bus, share in zip(BUSES, [0.2, 0.3, 0.5] * 3, strict=True)
         ],
         "lines": [
@@ -81,7 +86,14 @@ def random_tables(seed, intervals=3):
             {
                 "area": pool,
                 "direction": direction,
-                "mw": [0, *between(30, 150 if pool == "pass-group" else 60, True)[1:]],
+                "mw": [
+                    0,
+                    *between(
+                        60 if pool == "pass-group" else 20,
+                        190 if pool == "pass-group" else 60,
+                        True,
+                    )[1:],
+                ],
                 "shares": {"demand": 0.5, "solar": 0.3, "wind": 0.2},
             }
             for direction in failed
@@ -109,5 +121,6 @@ def _unit(bus, between):
         "max_mw": between(100, 170),
         "ramp_mw_per_min": between(3, 9),
         "initial_mw": between(50, 75),
+        "flexible": not bus.endswith("2"),  # so that ramp has to travel to most of the load
         **({"steps": steps} if bus.endswith("1") else {"price": price}),
     }

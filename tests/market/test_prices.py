@@ -14,7 +14,8 @@ from tests.market.random_cases import BUSES, random_case
 from tests.market.support import clear
 
 STEP_MW = 0.01
-SEEDS = range(6)
+SEEDS = (0, 1, 3, 4, 6, 8, 9, 11, 12, 13)
+"""Those of the first fourteen in which a line binds in a deployment scenario."""
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -34,7 +35,7 @@ def test_each_price_lies_between_the_left_and_right_derivatives_of_cost(seed):
                 assert saved / hours / STEP_MW - 0.01 <= price <= spent / hours / STEP_MW + 0.01
 
 
-@pytest.mark.parametrize("seed", range(6, 30))
+@pytest.mark.parametrize("seed", range(14, 40))
 def test_cost_equals_that_of_a_bus_angle_formulation(seed):
     case = random_case(seed)
     assert clear(case).cost == pytest.approx(cost_by_angles(case)(), abs=1e-5)

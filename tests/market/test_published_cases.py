@@ -35,7 +35,9 @@ def test_the_table_shows_the_cost_and_the_shortage():
 def test_without_scenarios_the_ramp_behind_a_full_line_is_reported_as_stranded():
     case = str(CASES / "nodal-stranded-ramp.toml")
     printed = CliRunner().invoke(app, ["clear", case, "--format", "json", "--no-scenarios"])
-    (pool,) = json.loads(printed.stdout)["procurement"]
-    # Only the remote unit has room once the local one is held to its ramp rate.
-    assert pool["awarded_mw"] == pool["requirement_mw"]
-    assert 0 < pool["stranded_mw"] <= pool["awarded_mw"]
+    outcome = json.loads(printed.stdout)
+    (pool,) = outcome["procurement"]
+    behind_the_line = outcome["schedules"][3]
+    # The city's two units have 30 and 20 MW of the 60.
+    assert (behind_the_line["resource"], pool["awarded_mw"]) == ("hydro", 60)
+    assert pool["stranded_mw"] == behind_the_line["up_mw"] >= 10

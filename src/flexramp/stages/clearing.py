@@ -76,14 +76,14 @@ class DayClearing:
         self.day, self.stored, self._workspace = day, stored, workspace
         self._zone = ZoneInfo(settings.time_zone)
         self._starts: list[datetime] = grid["interval_start"].to_list()
-        self._system = source.over(grid_seconds(grid))
+        self.system = source.over(grid_seconds(grid))
         try:
-            self._market = Market(self._system, settings.market, settings.market.rtd_intervals)
+            self._market = Market(self.system, settings.market, settings.market.rtd_intervals)
         except InputError as error:
             raise InputError(f"{source.name}: {error}") from error
         layout = self._market.layout
         dates = [size(history, settings) for history in stored.histories]
-        self._timeline = lay_out(grid, source, self._system, stored.binding, dates)
+        self._timeline = lay_out(grid, source, self.system, stored.binding, dates)
         self._span = range(LEAD_IN, LEAD_IN + int((grid["trade_date"] == day).sum()))
         ready = known(self._timeline.binding)
         self._positions = {self._starts[at]: at for at in self._span if ready[at]}
@@ -93,9 +93,9 @@ class DayClearing:
                 f"{day}: no interval has both the data of {source.name} and a whole binding "
                 f"forecast for each of its areas ({', '.join(layout.areas)})"
             )
-        handover, free = _handover(self._system, *stored.dispatch)
+        handover, free = _handover(self.system, *stored.dispatch)
         sizer = PoolSizer(workspace, grid, dates)
-        self._rolling = Rolling(layout, settings.market, self._timeline, sizer, handover)
+        self.rolling = Rolling(layout, settings.market, self._timeline, sizer, handover)
         self._books = Books(layout)
         self._last_window: Window | None = None
 
@@ -112,12 +112,12 @@ class DayClearing:
     def clear(self, interval_start: datetime) -> tuple[str, ...]:
         """Clear and book one window. Returns its warnings."""
         position = self._positions[interval_start]
-        window = self._rolling.window(position)
+        window = self.rolling.window(position)
         try:
             outcome = self._market.clear(window)
         except ClearingError as error:
             raise self._failure(interval_start, window, error) from error
-        self._rolling.advance(position, outcome)
+        self.rolling.advance(position, outcome)
         self._books.add(interval_start, window, outcome)
         before, self._last_window = self._last_window, window
         return tuple(market_notes.window_warnings(self._market.layout, before, window, outcome))
@@ -130,7 +130,7 @@ class DayClearing:
             method=pl.lit(self._workspace.settings.method), reference=reference
         )
         tables["shift_factors"] = self._books.shift_factors()
-        tests = self._rolling.tests(self._span)
+        tests = self.rolling.tests(self._span)
         starts = pl.Series("interval_start", self._starts)[tests["position"]]
         return {
             **{name: rows.with_columns(market=pl.lit("rtd")) for name, rows in tables.items()},
@@ -142,7 +142,7 @@ class DayClearing:
         path = self._workspace.root / FAILED_WINDOWS / f"{local:%Y-%m-%dT%H%M%z}.toml"
         try:
             path.parent.mkdir(exist_ok=True)
-            write_case(as_case(self._system, self._workspace.settings.market, window), path)
+            write_case(as_case(self.system, self._workspace.settings.market, window), path)
             saved = f"Replay it with: flexramp clear {path}"
         except OSError as unsaved:
             saved = f"It could not be saved as {path}: {unsaved.strerror}"
