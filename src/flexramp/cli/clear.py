@@ -10,7 +10,9 @@ from flexramp.errors import ClearingError, InputError
 
 
 def clear(
-    case: Annotated[Path, typer.Argument(metavar="CASE", help="A case file in TOML.")],
+    case: Annotated[
+        Path, typer.Argument(metavar="CASE", help="A case file in TOML, or a MATPOWER case (.m).")
+    ],
     output_format: Annotated[
         Literal["table", "json"], typer.Option("--format", help="How to print the outcome.")
     ] = "table",
@@ -22,6 +24,9 @@ def clear(
             help="Without the deployment scenarios, report the ramp that is stranded.",
         ),
     ] = None,
+    keep_areas: Annotated[
+        bool, typer.Option("--keep-areas", help="Do not merge a MATPOWER case's areas into one.")
+    ] = False,
     workspace: WorkspaceOption = None,
 ) -> None:
     """Clear one market window, and print its schedules and prices. It needs no workspace.
@@ -33,7 +38,7 @@ def clear(
     from flexramp.market.tables import Tables
     from flexramp.report.window import as_json, as_text
 
-    given = read_case(case)
+    given = read_case(case, keep_areas=keep_areas)
     if scenarios is not None:
         given = given.model_copy(update={"scenarios": scenarios})
     window = given.window()

@@ -1,5 +1,7 @@
 """The DC power flow: one sparse factorisation, and shift factors only for the rows in use."""
 
+from contextlib import suppress
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
@@ -48,7 +50,7 @@ class Network:
         susceptance = 1 / np.array([line.reactance for line in system.lines])
         self._free = np.setdiff1d(np.arange(buses), roots)
         by_angle = (sparse.diags_array(susceptance) @ incidence)[:, self._free]
-        self._factors = _factorise(incidence[:, self._free].T @ by_angle, system)
+        self._factors = _factorise(incidence[:, self._free].T @ by_angle, by_angle, system)
         monitors = _monitors(system, lines, len(self.names))
         self._by_angle = sparse.csr_array(monitors @ by_angle)
         no_island = sparse.csr_array((len(self.names) - len(roots) + 1, buses))
@@ -99,9 +101,11 @@ class Network:
         for line, share in zip(lost, around, strict=True):
             rest = np.arange(len(self._start)) != line
             islands = _islands(self._start[rest], self._end[rest], len(self.bus_island))
-            if islands.max() > self.bus_island.max() or abs(share) < 1e-9:
+            splits = islands.max() > self.bus_island.max()
+            if splits or abs(share) < 1e-9:
+                effect = "splits the network" if splits else "leaves reactances that cancel"
                 raise InputError(
-                    f"contingency {self.names[line]}: losing this line splits the network, "
+                    f"contingency {self.names[line]}: losing this line {effect}, "
                     "and no flow is defined after that. Leave it out of the contingencies"
                 )
         factors: Floats = (moved - monitors[:, lost].T.toarray()) / around[:, None]
@@ -121,21 +125,25 @@ def _monitors(system: System, lines: list[str], elements: int) -> sparse.csr_arr
     return sparse.csr_array(monitors)
 
 
-def _factorise(matrix: sparse.csr_array, system: System) -> sparse.linalg.SuperLU:
-    try:
+def _factorise(
+    matrix: sparse.csr_array, by_angle: sparse.csr_array, system: System
+) -> sparse.linalg.SuperLU:
+    reactance = np.array([line.reactance for line in system.lines])
+    strongest = np.abs(1 / reactance).max(initial=0)
+    with suppress(RuntimeError):
         factors = splu(sparse.csc_array(matrix))
-        pivots = np.abs(factors.U.diagonal())
-        strongest = max((1 / abs(line.reactance) for line in system.lines), default=0)
-        if (pivots > 1e-13 * strongest).all():
+        if (np.abs(factors.U.diagonal()) > 1e-13 * strongest).all():
             return factors
-    except RuntimeError:
-        pass
-    negative = [line.name for line in system.lines if line.reactance < 0]
-    if not negative:
-        extreme = min(system.lines, key=lambda line: line.reactance)
+    if (reactance > 0).all():
+        extreme = system.lines[reactance.argmin()]
         raise InputError(f"line {extreme.name}: its reactance is too small beside the others'")
+    # Next to a singular matrix, almost any injection drives a huge flow round the loop at fault.
+    size = matrix.shape[0]
+    nearby = splu(sparse.csc_array(matrix + 1e-11 * strongest * sparse.eye_array(size)))
+    loop = np.abs(by_angle @ nearby.solve(np.random.default_rng(0).random(size)))
+    culprit = system.lines[np.where(reactance < 0, loop, -1).argmax()]
     raise InputError(
-        f"lines {', '.join(negative[:10])}: negative reactance cancels that of a path beside it, "
+        f"line {culprit.name}: its negative reactance cancels that of a path beside it, "
         "so that the flows are not defined"
     )
 
@@ -144,7 +152,7 @@ def _check_islands(system: System, layout: Layout, bus_island: Integers) -> None
     """Refuse load that nothing could serve, and trade that no wire could carry."""
     islands = int(bus_island.max()) + 1
     region = _islands(bus_island[layout.dc_from], bus_island[layout.dc_to], islands)[bus_island]
-    stranded = (layout.load_share > 0) & ~np.isin(region, region[layout.resource_bus])
+    stranded = (layout.load_share != 0) & ~np.isin(region, region[layout.resource_bus])
     if stranded.any():
         raise InputError(
             f"bus {layout.buses[stranded.argmax()]} has load, but no line leads to any resource"

@@ -1,15 +1,22 @@
-"""Case files: one market window in TOML."""
+"""Case files: one market window in TOML, or a MATPOWER case."""
 
 from pathlib import Path
 
 import tomli_w
 
+from flexramp.errors import InputError
 from flexramp.files import replacing
+from flexramp.inputs.matpower import read_matpower
 from flexramp.market.case import Case
 from flexramp.schema import read_toml
 
 
-def read_case(path: Path) -> Case:
+def read_case(path: Path, *, keep_areas: bool = False) -> Case:
+    """The suffix tells the format. A MATPOWER case is one area, unless `keep_areas`."""
+    if path.suffix.lower() == ".m":
+        return read_matpower(path, keep_areas=keep_areas)
+    if path.suffix.lower() == ".mat":
+        raise InputError(f"{path}: a MAT-file is not read. Have MATPOWER's savecase write a .m")
     return read_toml(path, Case)
 
 
