@@ -7,7 +7,7 @@ import polars as pl
 
 from flexramp.errors import InputError
 from flexramp.inputs.tables import Table, read_table
-from flexramp.terms import FOOTPRINT, INTERVAL_MINUTES, PARTS, PASS_GROUP, TIMESTAMP, VINTAGES
+from flexramp.terms import FOOTPRINT, INTERVAL_MINUTES, PARTS, PASS_GROUP, VINTAGES
 
 KEY = ("area", "market", "vintage", "interval_start")
 MARKETS = {**{name: name for name in INTERVAL_MINUTES}, "rtpd": "fmm", "rtuc": "fmm"}
@@ -48,7 +48,7 @@ def _forecasts(table: Table, time_zone: str) -> Forecasts:
     table.refuse(~vintage.is_in(VINTAGES), "vintage", f"is not one of {', '.join(VINTAGES)}")
     hourly = market == "day-ahead"
     table.refuse(hourly & (vintage != "advisory"), "vintage", "must be advisory in day-ahead")
-    start = _instants(table, "interval_start", time_zone)
+    start = table.instants("interval_start", time_zone)
     local = start.dt.convert_time_zone(time_zone).dt.replace_time_zone(None).dt.epoch("us")
     off_grid = local % (market.replace_strict(INTERVAL_MINUTES) * 60_000_000) != 0
     table.refuse(off_grid, "interval_start", "is not the start of an interval of its market")
@@ -79,24 +79,6 @@ def _areas(table: Table) -> pl.Series:
     reserved = areas.is_in([FOOTPRINT, PASS_GROUP]) | areas.str.contains("+", literal=True)
     table.refuse(reserved, "area", "is a name kept for groups of areas")
     return areas
-
-
-def _instants(table: Table, column: str, time_zone: str) -> pl.Series:
-    cells = table.cells[column]
-    table.refuse(cells.is_null(), column, "is not allowed")
-    if isinstance(cells.dtype, pl.Datetime) and cells.dtype.time_zone:
-        return cells.cast(TIMESTAMP)
-    text = table.text(column).str.replace(" ", "T").str.replace("Z$", "+00:00")
-    text = text.str.replace(r"(T\d\d:\d\d)($|[+-])", "${1}:00${2}")  # Seconds are optional.
-    zoned = text.str.to_datetime("%Y-%m-%dT%H:%M:%S%.f%z", strict=False).cast(TIMESTAMP)
-    naive = text.str.to_datetime("%Y-%m-%dT%H:%M:%S%.f", time_unit="us", strict=False)
-    table.refuse(zoned.is_null() & naive.is_null(), column, "is not an ISO 8601 time")
-    local = naive.dt.replace_time_zone(time_zone, ambiguous="null", non_existent="null")
-    instants = zoned.fill_null(local.cast(TIMESTAMP))
-    table.refuse(
-        instants.is_null(), column, f"is skipped or repeated in {time_zone}: add an offset"
-    )
-    return instants
 
 
 def _one_a_key(table: Table, rows: pl.DataFrame, key: tuple[str, ...], column: str) -> pl.DataFrame:

@@ -2,14 +2,18 @@
 
 import re
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass
+from difflib import get_close_matches
 from pathlib import Path
 
 import polars as pl
 
 from flexramp.errors import InputError
+from flexramp.terms import TIMESTAMP
 
 LARGEST_MW = 1e8
+FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,12 @@ class Table:
             if column not in self.cells.columns:
                 found = ", ".join(self.cells.columns)
                 raise InputError(f"{self.path}: no column {column}. Its columns are {found}")
+
+    def allow_only(self, columns: Collection[str]) -> None:
+        for column in self.cells.columns:
+            if column not in columns:
+                hint = suggestion(column, columns) or f". It may have {', '.join(columns)}"
+                raise InputError(f"{self.path}, line 1: unknown column {column!r}{hint}")
 
     def place(self, row: int) -> str:
         return f"row {row + 1}" if self.path.suffix == ".parquet" else f"line {row + 2}"
@@ -41,19 +51,61 @@ class Table:
         self.refuse(values.fill_null("") == "", column, "is not allowed")
         return values
 
+    def optional_text(self, column: str) -> pl.Series:
+        """Null where a cell is empty, as in the methods below."""
+        return self.cells[column].cast(pl.String).str.strip_chars().replace("", None)
+
+    def flags(self, column: str) -> pl.Series:
+        words = self.optional_text(column).str.to_lowercase()
+        self.refuse(~words.is_in(list(FLAGS)), column, "is not true or false")
+        return words.replace_strict(FLAGS, default=None, return_dtype=pl.Boolean)
+
+    def numbers(self, column: str) -> pl.Series:
+        values = self._floats(column)
+        self.refuse(~values.is_finite(), column, "is not a finite number")
+        return values
+
     def megawatts(self, column: str) -> pl.Series:
+        values = self._floats(column).fill_nan(None)
+        self.refuse(values.abs() > LARGEST_MW, column, "is too large to be megawatts")
+        return values
+
+    def instants(self, column: str, time_zone: str) -> pl.Series:
+        """In UTC. A time without an offset is in `time_zone`."""
+        cells = self.cells[column]
+        self.refuse(cells.is_null(), column, "is not allowed")
+        if isinstance(cells.dtype, pl.Datetime) and cells.dtype.time_zone:
+            return cells.cast(TIMESTAMP)
+        text = self.text(column).str.replace(" ", "T").str.replace("Z$", "+00:00")
+        text = text.str.replace(r"(T\d\d:\d\d)($|[+-])", "${1}:00${2}")  # Seconds are optional.
+        zoned = text.str.to_datetime("%Y-%m-%dT%H:%M:%S%.f%z", strict=False).cast(TIMESTAMP)
+        naive = text.str.to_datetime("%Y-%m-%dT%H:%M:%S%.f", time_unit="us", strict=False)
+        self.refuse(zoned.is_null() & naive.is_null(), column, "is not an ISO 8601 time")
+        local = naive.dt.replace_time_zone(time_zone, ambiguous="null", non_existent="null")
+        instants = zoned.fill_null(local.cast(TIMESTAMP))
+        self.refuse(
+            instants.is_null(), column, f"is skipped or repeated in {time_zone}: add an offset"
+        )
+        return instants
+
+    def _floats(self, column: str) -> pl.Series:
         cells = self.cells[column]
         if not cells.dtype.is_numeric():
-            cells = cells.cast(pl.String).str.strip_chars().replace("", None)
+            cells = self.optional_text(column)
         values = cells.cast(pl.Float64, strict=False)
         self.refuse(values.is_null() & cells.is_not_null(), column, "is not a number")
-        values = values.fill_nan(None)
-        self.refuse(values.abs() > LARGEST_MW, column, "is too large to be megawatts")
         return values + 0.0  # turns −0 into 0
 
 
-def read_table(path: Path) -> Table:
-    """Read a CSV or Parquet file that has at least one row."""
+def suggestion(word: str, among: Collection[str]) -> str:
+    """The end of a message about a misspelt word, or nothing if none is like it."""
+    spellings = {known.lower(): known for known in among}
+    alike = get_close_matches(word.lower(), spellings, n=1, cutoff=0.75)
+    return f". Did you mean {spellings[alike[0]]}?" if alike else ""
+
+
+def read_table(path: Path, *, may_be_empty: bool = False) -> Table:
+    """Read a CSV or Parquet file. It needs a row below its header, unless `may_be_empty`."""
     try:
         if path.suffix == ".parquet":
             cells = pl.read_parquet(path, glob=False)
@@ -63,7 +115,7 @@ def read_table(path: Path) -> Table:
         raise InputError(f"{path}: the file is empty") from None
     except (pl.exceptions.PolarsError, OSError) as error:
         raise InputError(f"{path}: cannot be read: {str(error).splitlines()[0]}") from error
-    if cells.is_empty():
+    if cells.is_empty() and not may_be_empty:
         raise InputError(f"{path}: the file has a header but no rows")
     return Table(path, cells.rename(_column_names(path, cells.columns)))
 

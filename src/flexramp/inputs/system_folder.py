@@ -1,0 +1,116 @@
+"""A user's own system, from a folder of CSV files."""
+
+from collections import defaultdict
+from pathlib import Path
+from typing import Any, Final, NamedTuple
+
+import polars as pl
+
+from flexramp.errors import InputError
+from flexramp.grid.series import SystemSeries
+from flexramp.grid.system import System
+from flexramp.inputs.places import Places, element
+from flexramp.inputs.system_folder_files import (
+    FILES,
+    BidStep,
+    File,
+    FlowgateLine,
+    check_file_names,
+    open_file,
+    read_column,
+    refuse_repeats,
+    refuse_unknown,
+)
+from flexramp.inputs.system_folder_series import read_series
+
+REFERENCES: Final = {
+    **dict.fromkeys(("area", "from_area", "to_area"), "areas"),
+    **dict.fromkeys(("bus", "from_bus", "to_bus"), "buses"),
+    "line": "lines",
+    "flowgate": "flowgates",
+    "resource": "resources",
+}
+"""The table whose names a column holds, in whichever file the column is."""
+
+
+class _Row(NamedTuple):
+    place: str
+    fields: dict[str, Any]
+
+
+def read_folder(folder: Path, time_zone: str) -> SystemSeries:
+    """Times without an offset are in `time_zone`."""
+    check_file_names(folder)
+    rows: dict[str, list[_Row]] = {}
+    places = Places(folder)
+    for file in FILES.values():
+        if file.name != "sufficiency":
+            rows[file.name] = _read_rows(folder, file, rows)
+            for place, fields in rows[file.name] if file.kind else ():
+                places.note(file.kind, " to ".join(fields[key] for key in file.key), place)
+    for place, bus in rows["buses"]:
+        places.note("zone", bus.get("zone", bus["area"]), place)
+    _check_shared_names(rows["lines"] + rows["dc_lines"] + rows["flowgates"])
+    _attach_lines(rows["flowgates"], rows.pop("flowgate_lines"))
+    _attach_steps(rows["resources"], rows.pop("bid_steps"))
+    contingencies = [row.fields["line"] for row in rows.pop("contingencies")]
+    tables = {name: [element(FILES[name].model, *row) for row in rows[name]] for name in rows}
+    system = places.system(System, {**tables, "contingencies": contingencies})
+    return SystemSeries(str(folder), system, read_series(folder, system, time_zone))
+
+
+def _read_rows(folder: Path, file: File, earlier: dict[str, list[_Row]]) -> list[_Row]:
+    """Each row's cells that are not empty. A table refers only to those read before it."""
+    table = open_file(folder, file)
+    if table is None:
+        return []
+    values = pl.DataFrame([read_column(table, n, file.columns[n]) for n in table.cells.columns])
+    for column in values.columns:
+        if target := REFERENCES.get(column):
+            if target == "buses" and not earlier["buses"]:
+                target = "areas"  # Each is then one bus of its own name.
+            names = [row.fields["name"] for row in earlier[target]]
+            refuse_unknown(table, column, names, FILES[target])
+    refuse_repeats(table, values.select(file.key))
+    return [
+        _Row(f"{table.path}, {table.place(n)}", {k: v for k, v in row.items() if v is not None})
+        for n, row in enumerate(values.iter_rows(named=True))
+    ]
+
+
+def _check_shared_names(rows: list[_Row]) -> None:
+    first: dict[str, str] = {}
+    for place, fields in rows:
+        if first.setdefault(name := fields["name"], place) != place:
+            raise InputError(f"{place}: the name {name} is already used in {first[name]}")
+
+
+def _attach_lines(flowgates: list[_Row], members: list[_Row]) -> None:
+    weights: dict[str, dict[str, float]] = defaultdict(dict)
+    for row in members:
+        member = element(FlowgateLine, *row)
+        weights[member.flowgate][member.line] = member.weight
+    for place, fields in flowgates:
+        if fields["name"] not in weights:
+            raise InputError(f"{place}: flowgate {fields['name']} has no row in flowgate_lines.csv")
+        fields["lines"] = weights[fields["name"]]
+
+
+def _attach_steps(resources: list[_Row], steps: list[_Row]) -> None:
+    bids: dict[str, list[tuple[float, float]]] = defaultdict(list)
+    for row in sorted(steps, key=lambda row: row.fields["mw"]):
+        step = element(BidStep, *row)
+        bid = bids[step.resource]
+        if bid and step.price < bid[-1][1]:
+            raise InputError(
+                f"{row.place}, price: {step.price:g} is lower than the {bid[-1][1]:g} "
+                f"of {step.resource}'s step below"
+            )
+        bid.append((step.mw, step.price))
+    for place, fields in resources:
+        if ("price" in fields) == (fields["name"] in bids):
+            raise InputError(
+                f"{place}: resource {fields['name']} needs either a price or rows in "
+                "bid_steps.csv, and not both"
+            )
+        fields["steps"] = bids.get(fields["name"])

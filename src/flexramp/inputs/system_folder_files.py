@@ -1,0 +1,183 @@
+"""The files that a system folder may hold, with their columns drawn from the models."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Annotated, Any, Final, Literal, get_args, get_origin
+
+import polars as pl
+from pydantic import Field
+from pydantic.fields import FieldInfo
+
+from flexramp.errors import InputError
+from flexramp.grid.elements import Area, Bus, DcLine, Flowgate, Line, Resource, Transfer
+from flexramp.grid.quantities import Name, Number
+from flexramp.inputs.tables import Table, read_table, suggestion
+from flexramp.schema import Schema
+from flexramp.terms import Direction
+
+
+class BidStep(Schema):
+    """A step of the bid of a resource that has no flat `price`. The rows may be in any order."""
+
+    resource: Name = Field(description="Whose bid it is.")
+    mw: Number = Field(description="The output at which the step ends. The last reaches `max_mw`.")
+    price: Number = Field(description="$/MWh. No lower than the step below.")
+
+
+class FlowgateLine(Schema):
+    """One of the lines that a flowgate sums."""
+
+    flowgate: Name = Field(description="Each needs at least one row.")
+    line: Name = Field(description="An AC line.")
+    weight: Number = Field(1.0, description="Negative for a line that points the other way.")
+
+
+class Contingency(Schema):
+    """An outage after which flows must be within their emergency ratings."""
+
+    line: Name = Field(description="An AC line whose loss does not split the network.")
+
+
+class SufficiencyResult(Schema):
+    """A result that stands in place of flexramp's own test, for one quarter hour."""
+
+    area: Name = Field(description="The area that was tested.")
+    interval_start: str = Field(description="The start of the quarter hour.")
+    direction: Direction = Field(description="The test.")
+    passed: bool = Field(description="An area that failed buys its own ramp.")
+
+
+@dataclass(frozen=True)
+class Column:
+    """A model's field that one cell can hold."""
+
+    field: FieldInfo
+    kind: Literal["text", "number", "flag"]
+    choices: tuple[str, ...] = ()
+    varies: bool = False
+    """Whether it may have a time series."""
+
+
+@dataclass(frozen=True)
+class File:
+    """A table of the folder. One that lists elements is named as their field of System."""
+
+    name: str
+    model: type[Schema]
+    key: tuple[str, ...] = ("name",)
+    """The columns that no two rows share."""
+    kind: str = ""
+    """What System's and Network's messages call a row."""
+    required: bool = False
+
+    @cached_property
+    def columns(self) -> dict[str, Column]:
+        found = {name: _column(field) for name, field in self.model.model_fields.items()}
+        return {name: column for name, column in found.items() if column}
+
+    @property
+    def varying(self) -> list[str]:
+        return [name for name, column in self.columns.items() if column.varies]
+
+    @property
+    def table_file(self) -> str:
+        return f"{self.name}.csv"
+
+    @property
+    def series_file(self) -> str:
+        return f"{self.name}_series.csv"
+
+
+FILES: Final = {
+    file.name: file
+    for file in (
+        File("areas", Area, kind="area", required=True),
+        File("buses", Bus, kind="bus"),
+        File("lines", Line, kind="line"),
+        File("dc_lines", DcLine, kind="line"),
+        File("flowgates", Flowgate, kind="flowgate"),
+        File("flowgate_lines", FlowgateLine, ("flowgate", "line")),
+        File("contingencies", Contingency, ("line",), kind="contingency"),
+        File("transfers", Transfer, ("from_area", "to_area"), kind="transfer"),
+        File("resources", Resource, kind="resource", required=True),
+        File("bid_steps", BidStep, ("resource", "mw")),
+        File("sufficiency", SufficiencyResult, ("area", "direction", "interval_start")),
+    )
+}
+
+
+def check_file_names(folder: Path) -> None:
+    """A table under another name would go unread, and its limits unenforced."""
+    known = [file.table_file for file in FILES.values()]
+    known += [file.series_file for file in FILES.values() if file.varying]
+    # Editors and spreadsheets keep files of their own beside an open one.
+    found = sorted(path.name for path in folder.iterdir() if not path.name.startswith((".", "~")))
+    absent = [name.removesuffix(".csv") for name in known if name not in found]
+    for name in found:
+        hint = suggestion(name.partition(".")[0], absent).replace("?", ".csv?")
+        if name not in known and (hint or name.lower().endswith(".csv")):
+            hint = hint or f". The tables are {', '.join(known)}"
+            raise InputError(f"{folder / name}: a system has no such table{hint}")
+
+
+def open_file(folder: Path, file: File) -> Table | None:
+    """The table with its header checked, or None if it is optional and absent."""
+    path = folder / file.table_file
+    if not path.exists():
+        if file.required:
+            raise InputError(f"{folder}: {file.table_file} is missing")
+        return None
+    table = read_table(path, may_be_empty=not file.required)
+    table.allow_only(file.columns)
+    table.require(*(name for name, column in file.columns.items() if column.field.is_required()))
+    return table
+
+
+def read_column(table: Table, name: str, column: Column) -> pl.Series:
+    """Null where a cell is empty, which leaves the field its default."""
+    read = {"text": table.optional_text, "number": table.numbers, "flag": table.flags}
+    values = read[column.kind](name)
+    if column.choices:
+        values = values.str.to_lowercase()
+        table.refuse(~values.is_in(column.choices), name, f"is not {' or '.join(column.choices)}")
+    if column.field.is_required():
+        table.refuse(values.is_null(), name, "is not allowed")
+    return values
+
+
+def refuse_unknown(table: Table, column: str, known: Collection[str], listed_in: File) -> None:
+    names = table.text(column)
+    unknown = ~names.is_in(pl.Series(list(known), dtype=pl.String).implode())
+    if unknown.any():
+        hint = suggestion(names.filter(unknown)[0], known)
+        table.refuse(unknown, column, f"is not in {listed_in.table_file}{hint}")
+
+
+def refuse_repeats(table: Table, keys: pl.DataFrame) -> None:
+    """`keys` has a row for each of the table's. The last of its columns is the one named."""
+    *others, last = keys.columns
+    repeated = ~keys.select(pl.struct(pl.all()).is_first_distinct()).to_series()
+    same = f" for the same {' and '.join(others)}" if others else ""
+    table.refuse(repeated, last, f"comes a second time{same}")
+
+
+def _column(field: FieldInfo) -> Column | None:
+    """None for a list or a mapping, which has a file of its own."""
+    types = list(_alternatives(field.annotation))
+    if float in types:
+        return Column(field, "number", varies=tuple[float, ...] in types)
+    if bool in types:
+        return Column(field, "flag")
+    choices = tuple(each for each in types if isinstance(each, str))
+    return Column(field, "text", choices) if choices or str in types else None
+
+
+def _alternatives(annotation: Any) -> Iterator[object]:  # noqa: ANN401
+    origin, arguments = get_origin(annotation), get_args(annotation)
+    if origin in (None, tuple, dict):
+        yield annotation
+    else:
+        for inner in arguments[:1] if origin is Annotated else arguments:
+            yield from _alternatives(inner)
