@@ -18,11 +18,11 @@ def scan_inbox(workspace: Workspace) -> list[Path]:
 
 @stage_task("ingest {path.name}")
 def ingest_file(workspace: Workspace, path: Path) -> None:
-    log = StageLog("inbox")
+    log = StageLog("ingest")
     log.done(str(ingest.ingest_file(workspace, path)))
 
 
 @stage_task("ingest RTS-GMLC")
 def ingest_rts_gmlc(workspace: Workspace) -> None:
-    log = StageLog("demo")
+    log = StageLog("ingest")
     log.done(str(demo.ingest_demo_history(workspace)))

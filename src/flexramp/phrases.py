@@ -24,6 +24,14 @@ def spans(values: Iterable[int] | Iterable[date], most: int = 6) -> str:
     return f"{shown} and {rest:,} more" if rest else shown
 
 
+def series_names(series: Iterable[tuple[str, str]]) -> str:
+    """`fmm and rtd of A, B; rtd of C`, from pairs of area and market."""
+    areas: dict[str, list[str]] = {}
+    for area, pairs in groupby(sorted(set(series)), lambda pair: pair[0]):
+        areas.setdefault(" and ".join(market for _, market in pairs), []).append(area)
+    return "; ".join(f"{markets} of {', '.join(names)}" for markets, names in areas.items())
+
+
 def printable(text: str) -> str:
     """Spell out control characters, so that a user's text cannot forge a line or a colour."""
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)

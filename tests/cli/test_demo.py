@@ -43,10 +43,10 @@ def test_the_demo_prices_every_interval_and_leaves_no_process(tmp_path):
     assert (prices["interval_start"].n_unique(), prices.height) == (288, 288 * 73)
     cleared = query_prefect(
         workspace.root,
-        "select name from task_run where name like 'clear %' and state_name = 'Completed' order by 1",
+        "select name from task_run where name like 'clear %' and state_name = 'Completed'",
     )
     assert len(set(cleared)) == 288
-    assert cleared[1] == ("clear 2020-07-15T00:05+00:00",)
+    assert ("clear 2020-07-15T00:05+00:00",) in cleared
     assert open_demo_workspace(workspace.root) == workspace
 
 

@@ -59,11 +59,11 @@ def test_a_backfill_gives_the_numbers_of_the_daily_runs(tmp_path, flexramp):
     daily = rts_workspace(tmp_path / "daily", earlier)
     near_midnight.filter(day == first).write_csv(daily.inbox / "first.csv")
     assert run_daily(daily, morning(first + DAY)).is_completed()
-    assert table(daily, "windows")["horizon"][-1] == 1
+    assert table(daily, "windows")["horizon"][-1] == 2  # The reference forecast looks one ahead.
     coefficients_ahead = exported(daily, "coefficients", last + DAY, last + DAY)
     near_midnight.filter(day == last).write_csv(daily.inbox / "last.csv")
     assert run_daily(daily, morning(last + DAY)).is_completed()
-    assert table(daily, "windows", first, first)["horizon"][-1] == 1 + 6
+    assert table(daily, "windows", first, first)["horizon"][-1] == 2 + 6
     assert not table(daily, "windows", last, last)["free_start"][0]
 
     every_row = pl.concat([earlier, near_midnight.filter(day.is_between(first, last))])

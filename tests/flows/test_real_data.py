@@ -54,7 +54,7 @@ def test_a_day_gets_requirements_and_curves(flexramp, real_data, day, hours):
         ("rtd", True),
         ("fmm", False),
     }
-    assert "rtd: built on the reference forecast" in messages
+    assert "yardstick and not the operator's: rtd of CISO" in messages
     if day == "2018-09-29":  # The history lacks Saturday the 22nd.
         assert "gaps leave" in messages
     if day == "2018-07-04":  # Its sample is the nine weekend days from 3 June to 2 July.

@@ -10,7 +10,7 @@ from rich.console import Group
 from rich.table import Table
 from rich.text import Text
 
-from flexramp.phrases import count, printable
+from flexramp.phrases import count, printable, series_names
 from flexramp.report.views import read_report
 from flexramp.workspace import Workspace
 
@@ -106,15 +106,16 @@ def _sizing_notes(requirements: pl.DataFrame) -> list[str]:
     }
     notes = []
     for remark, applies in remarks.items():
-        series = requirements.filter(applies).select("area", "market").unique(maintain_order=True)
-        if series.height:
-            notes.append(f"{remark}: {', '.join(map(' '.join, series.iter_rows()))}.")
+        if names := series_names(requirements.filter(applies).select("area", "market").iter_rows()):
+            notes.append(f"{remark}: {names}.")
     return notes
 
 
 def _clearing_notes(procurement: pl.DataFrame, slacks: pl.DataFrame) -> list[str]:
     short = procurement.filter(pl.col("surplus_mw") > SMALLEST_MW)
-    notes = [f"Less ramp than required was bought in {count(_intervals(short), 'interval')}."]
+    notes = []
+    if not short.is_empty():
+        notes += [f"Less ramp than required was bought in {count(_intervals(short), 'interval')}."]
     # The binding dispatch, and the deployment of its awards one interval later.
     booked = slacks.filter(pl.col("intervals_ahead") == (pl.col("scenario") != "base").cast(int))
     for (kind,), rows in booked.sort("kind").group_by("kind", maintain_order=True):

@@ -7,7 +7,7 @@ import polars as pl
 
 from flexramp.clock import day_intervals
 from flexramp.errors import HistoryError, NoDataError
-from flexramp.phrases import count, spans
+from flexramp.phrases import count, series_names, spans
 from flexramp.settings import Settings
 from flexramp.sizing.models import Models
 from flexramp.sizing.requirements import requirements
@@ -84,10 +84,9 @@ def shortfall(history: DayHistory, settings: Settings, expected: tuple[str, ...]
 
 def reference_warnings(history: DayHistory) -> list[str]:
     """One that names every series built on the reference forecast, if there is any."""
-    series = history.series.filter("complete", "reference").select(SERIES).iter_rows()
-    names = ", ".join(f"{area} {market}" for area, market in series)
+    names = series_names(history.series.filter("complete", "reference").select(SERIES).iter_rows())
     remark = "built on the reference forecast, which is a yardstick and not the operator's"
-    return [f"{names}: {remark}"] if names else []
+    return [f"{remark}: {names}"] if names else []
 
 
 def history_warnings(history: DayHistory) -> list[str]:
