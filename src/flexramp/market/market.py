@@ -1,5 +1,6 @@
 """A market: the engine under a design, with every outcome checked before anyone sees it."""
 
+from flexramp.audit.auditor import Auditor
 from flexramp.grid.system import System
 from flexramp.market.designs import nodal
 from flexramp.market.engine import Engine
@@ -16,9 +17,13 @@ class Market:
         self._engine = Engine(system, rules, horizon)
         self._design = nodal(rules)
         self._stranded = None if rules.scenarios else StrandedRamp(system, rules, horizon)
+        self._auditor = Auditor(system, rules)
         self.layout = self._engine.layout
 
     def clear(self, window: Window) -> Outcome:
         """Raises ClearingError if the window has no solution that can be published."""
         outcome = self._engine.solve(window, self._design)
-        return self._stranded.measure(window, outcome) if self._stranded else outcome
+        if self._stranded:
+            outcome = self._stranded.measure(window, outcome)
+        self._auditor.check(window, outcome)
+        return outcome

@@ -1,0 +1,1 @@
+"""A second opinion on every cleared window. It shares no code with the model builder."""

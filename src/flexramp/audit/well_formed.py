@@ -1,0 +1,60 @@
+"""Before anything is recomputed: every table has its shape, and every number is one."""
+
+from collections.abc import Iterator
+from dataclasses import fields
+
+import numpy as np
+
+from flexramp.audit.findings import Findings, place
+from flexramp.audit.roster import Roster
+from flexramp.market.outcome import Outcome
+from flexramp.market.window import Window
+
+MAY_BE_MISSING = ("initial_mw", "curve_mw", "curve_price")
+
+
+def check_well_formed(roster: Roster, window: Window, outcome: Outcome, findings: Findings) -> None:
+    _check_window(window, findings)
+    for name, table, shape in _tables(roster, len(window.demand_mw), outcome):
+        if np.shape(table) != shape:
+            findings.malformed("shape", f"{name} is {np.shape(table)}, not {shape}")
+        elif not np.isfinite(table).all():
+            findings.malformed("not a number", f"{name}{np.argwhere(~np.isfinite(table))[0]}")
+    for limit in outcome.constraints:
+        if not abs(limit.shadow_price) + abs(limit.limit_mw) < np.inf:
+            where = place(limit.name, limit.interval, limit.scenario, limit.outage)
+            findings.malformed("not a number", f"the {limit.kind} limit of {where}")
+    for slack in outcome.slacks:
+        if not abs(slack.mw) < np.inf:
+            where = place(slack.name, slack.interval, slack.scenario, slack.outage)
+            findings.malformed("not a number", f"the {slack.kind} slack of {where}")
+
+
+def _check_window(window: Window, findings: Findings) -> None:
+    for prefix, inputs in (("", window), ("up.", window.up), ("down.", window.down)):
+        for field in fields(inputs):
+            table = getattr(inputs, field.name)
+            required = isinstance(table, np.ndarray) and field.name not in MAY_BE_MISSING
+            if required and np.isnan(table).any():
+                findings.malformed("not a number", f"the window's {prefix}{field.name}")
+
+
+def _tables(
+    roster: Roster, intervals: int, outcome: Outcome
+) -> Iterator[tuple[str, np.ndarray, tuple[int, ...]]]:
+    columns = {
+        "energy_mw award_mw ramp_rate_price": roster.resources,
+        "lmp price": roster.buses,
+        "area_price net_export_mw shortage_mw excess_mw": roster.areas,
+        "pool_price stranded_mw": roster.pools,
+        "surplus_mw": roster.zones,
+        "transfer_mw": roster.transfers,
+        "dc_mw": roster.dc_lines,
+    }
+    yield "interval_cost", outcome.interval_cost, (intervals,)
+    yield "congestion", outcome.congestion, (3, intervals, len(roster.buses))
+    for prefix, results in (("", outcome), ("up.", outcome.up), ("down.", outcome.down)):
+        for names, elements in columns.items():
+            for name in names.split():
+                if (table := getattr(results, name, None)) is not None:
+                    yield prefix + name, table, (intervals, len(elements))
