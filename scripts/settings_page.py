@@ -58,7 +58,7 @@ def _section(model: type[BaseModel], table: str) -> Iterator[str]:
             continue
         if get_origin(kind) is dict:
             nested.append((get_args(kind)[1], f"{path}.NAME"))
-        default = _default(field.get_default(call_default_factory=True))
+        default = shown_default(field.get_default(call_default_factory=True))
         yield f"| `{key}` | {_takes(schemas[key])} | {default} | {field.description} |"
     yield ""
     for kind, path in nested:
@@ -74,7 +74,7 @@ def _takes(schema: dict[str, Any]) -> str:
     return ", ".join([words.get(schema["type"], schema["type"]), *bounds])
 
 
-def _default(value: object) -> str:
+def shown_default(value: object) -> str:
     if value is None or value == {}:
         return "not set"
     return f"`{value if isinstance(value, time) else json.dumps(value)}`"

@@ -14,6 +14,7 @@ from flexramp.store.results import StageRecord
 from flexramp.store.session import Session
 from flexramp.workspace import Workspace
 
+DATES_A_SESSION = 100  # A reader keeps writers out, so it lets go now and then.
 NO_SYSTEM = "Stopped after the demand curves, as no system is set in flexramp.toml"
 
 State = Literal["current", "outdated", "failed", "waiting", "absent"]
@@ -62,10 +63,13 @@ def read_status(
         cleared = {r.trade_date: r for r in results.read_records(session, "clearing", first, last)}
         sizing_failures = results.read_failures(session, "sizing")
         clearing_failures = results.read_failures(session, "clearing") if settings.system else {}
-        days = sorted(day for day in {*sized, *sizing_failures} if first <= day <= last)
-        clearing_states = {
-            day: _clearing_state(session, index, workspace, day, cleared.get(day)) for day in days
-        }
+    days = sorted(day for day in {*sized, *sizing_failures} if first <= day <= last)
+    clearing_states: dict[date, State] = dict.fromkeys(days, "absent")
+    for start in range(0, len(days) if settings.system else 0, DATES_A_SESSION):
+        with workspace.database.read() as session:
+            for day in days[start : start + DATES_A_SESSION]:
+                record = cleared.get(day)
+                clearing_states[day] = _clearing_state(session, index, workspace, day, record)
     statuses = []
     for day in days:
         sizing: State = "failed"
@@ -89,8 +93,6 @@ def _clearing_state(
     day: date,
     record: StageRecord | None,
 ) -> State:
-    if workspace.settings.system is None:
-        return "absent"
     # Imported late: the solvers take longer to load than all the rest of `status` takes.
     from flexramp.stages.clearing import clearing_fingerprint, has_forecasts
 
