@@ -15,6 +15,7 @@ from flexramp.inputs.matpower_syntax import Row, read_fields
 from flexramp.inputs.places import Places, element
 from flexramp.market.case import Case, CaseArea, CaseResource
 from flexramp.market.settings import Penalties
+from flexramp.phrases import count
 
 ONE_AREA: Final = "system"
 ISOLATED: Final = 4
@@ -99,7 +100,8 @@ class _Reader:
         costs, units = self._matrix("gencost"), len(self._matrix("gen"))
         if len(costs) not in (units, 2 * units):  # A second half prices reactive power.
             place = self._at(self._fields["gencost"].line)
-            raise InputError(f"{place}: mpc.gencost has {len(costs)} rows for {units} generators")
+            sizes = f"{count(len(costs), 'row')} for {count(units, 'generator')}"
+            raise InputError(f"{place}: mpc.gencost has {sizes}")
         for number, (place, row) in enumerate(self._rows("gen")):
             name, (bus,) = f"G{number + 1}", self._buses(place, row["GEN_BUS"])
             if row["GEN_STATUS"] <= 0 or bus not in self._area:
@@ -156,7 +158,8 @@ class _Reader:
         members = defaultdict(list)
         for bus, area in self._area.items():
             members[area].append(bus)
-        areas, share = [], {}
+        areas = []
+        share: dict[str, float] = {}
         for area, buses in members.items():
             load_mw = {bus: self._load_mw[bus] for bus in buses if self._load_mw[bus] > 0}
             total_mw = sum(load_mw.values())

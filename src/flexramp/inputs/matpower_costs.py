@@ -74,4 +74,4 @@ def _polynomial(terms: Floats, min_mw: float, max_mw: float) -> tuple[Floats, Fl
     marginal = np.polyval(np.polyder(terms), np.linspace(min_mw, max_mw, 9))
     steps = np.clip(np.ceil(np.ptp(marginal) / PRICE_STEP), 1, MOST_STEPS)
     mw = np.linspace(min_mw, max_mw, int(np.nan_to_num(steps, nan=1)) + 1)
-    return mw, np.polyval(terms, mw)
+    return mw, np.polyval(terms, mw).astype(float)
