@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from pathlib import Path
-from typing import Final
+from typing import Any, Final
 
 import numpy as np
 import polars as pl
@@ -97,7 +97,7 @@ def _seconds(table: Table, time_zone: str, minutes: int) -> pl.Series:
 def _values(table: Table, file: File, column: str) -> pl.Series:
     """A field allows a range, so it is enough that it takes the lowest value and the highest."""
     values = table.numbers(column)
-    allowed = Limit if column == PROFILE else file.columns[column].field.rebuild_annotation()
+    allowed: Any = Limit if column == PROFILE else file.columns[column].field.rebuild_annotation()
     for row in (values.arg_min(), values.arg_max()):
         try:
             if row is not None:
@@ -110,6 +110,8 @@ def _values(table: Table, file: File, column: str) -> pl.Series:
 
 def _check_room(table: Table, own: pl.DataFrame, fixed: dict[str, object], ceiling: str) -> None:
     """`own` is one element's rows in time order, and `fixed` its row of the table."""
+    if not {"min_mw", ceiling} & set(own.columns):
+        return
     low, high = (
         (
             pl.col(column).forward_fill() if column in own.columns else pl.lit(None, pl.Float64)

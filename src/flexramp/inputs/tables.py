@@ -1,8 +1,10 @@
 """Opening a user's table, and turning its cells into values or into one clear error."""
 
+import csv
 import re
 from collections import Counter
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
@@ -114,10 +116,25 @@ def read_table(path: Path, *, may_be_empty: bool = False) -> Table:
     except pl.exceptions.NoDataError:
         raise InputError(f"{path}: the file is empty") from None
     except (pl.exceptions.PolarsError, OSError) as error:
+        if "more fields than" in str(error):
+            _refuse_long_row(path)
         raise InputError(f"{path}: cannot be read: {str(error).splitlines()[0]}") from error
+    filled = cells.select(pl.any_horizontal(pl.all().is_not_null())).to_series().arg_true()
+    cells = cells.head(filled[-1] + 1 if len(filled) else 0)  # Editors leave empty last lines.
     if cells.is_empty() and not may_be_empty:
         raise InputError(f"{path}: the file has a header but no rows")
     return Table(path, cells.rename(_column_names(path, cells.columns)))
+
+
+def _refuse_long_row(path: Path) -> None:
+    """Polars does not say which row it was."""
+    with path.open(encoding="utf-8", errors="replace", newline="") as file, suppress(csv.Error):
+        rows = csv.reader(file)
+        columns = len(next(rows))
+        for row in rows:
+            if len(row) > columns:
+                cause = f"{len(row)} cells, but the header has {columns}"
+                raise InputError(f"{path}, line {rows.line_num}: {cause}")
 
 
 def _column_names(path: Path, written: list[str]) -> dict[str, str]:
