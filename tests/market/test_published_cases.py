@@ -41,3 +41,10 @@ def test_without_scenarios_the_ramp_behind_a_full_line_is_reported_as_stranded()
     # The city's two units have 30 and 20 MW of the 60.
     assert (behind_the_line["resource"], pool["awarded_mw"]) == ("hydro", 60)
     assert pool["stranded_mw"] == behind_the_line["up_mw"] >= 10
+
+
+def test_the_example_gives_the_prices_that_its_comment_promises():
+    example = Path(__file__).parents[2] / "examples" / "two-buses.toml"
+    outcome = json.loads(CliRunner().invoke(app, ["clear", str(example), "--format=json"]).stdout)
+    assert [row["up_price"] for row in outcome["prices"]] == [0, 0, 0, 40]
+    assert [row["up_mw"] for row in outcome["schedules"]] == [0, 0, 0, 0, 5, 15]
