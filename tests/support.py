@@ -2,7 +2,7 @@
 
 import io
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, time
 
 import numpy as np
 import polars as pl
@@ -53,6 +53,24 @@ def make_workspace(folder, rows=None, settings=""):
     if rows is not None:
         store(workspace, rows)
     return workspace
+
+
+def make_market(folder, rows=None, settings=""):
+    """A workspace whose system is area A with a slow cheap unit and a quick dear one."""
+    workspace = make_workspace(folder, rows, f'system = "system"\n{settings}')
+    system = folder / "system"
+    system.mkdir(exist_ok=True)
+    (system / "areas.csv").write_text("name\nA\n")
+    (system / "resources.csv").write_text(
+        "name,bus,max_mw,price,ramp_mw_per_min\nslow,A,1000,20,1\nquick,A,400,50,10\n"
+    )
+    return workspace
+
+
+def near_midnight(day):
+    """A date's first and last half hours alone, which clear quickly."""
+    clock = pl.col("interval_start").dt.convert_time_zone(ZONE).dt.time()
+    return synthetic_forecasts(day, day).filter(~clock.is_between(time(0, 30), time(23, 25)))
 
 
 def store(workspace, rows):

@@ -3,7 +3,16 @@ from datetime import date
 import polars as pl
 import pytest
 
-from tests.support import make_workspace, snapshot, store, synthetic_forecasts, table
+from tests.support import (
+    FIRST,
+    make_market,
+    make_workspace,
+    near_midnight,
+    snapshot,
+    store,
+    synthetic_forecasts,
+    table,
+)
 
 pytestmark = pytest.mark.usefixtures("prefect_server")
 
@@ -51,6 +60,24 @@ def test_a_date_that_cannot_be_published_does_not_stop_the_next(flexramp, worksp
     assert "2021-06-09.parquet: cannot be written" in outcome.err.splitlines()[-1]
     assert "Publishing  waiting   1 date: 2021-06-09" in flexramp("status").out
     assert (workspace.output / "curves" / "2021-06-10.parquet").is_file()
+
+
+def test_clearing_a_date_redoes_the_next_and_a_broken_system_fails_each(flexramp, tmp_path):
+    days = [near_midnight(date(2021, 6, day)) for day in (9, 10)]
+    rows = pl.concat([synthetic_forecasts(FIRST, date(2021, 6, 8)), *days])
+    market = make_market(tmp_path / "flexramp-workspace", rows)
+    command = ("backfill", "2021-06-09", "2021-06-10")
+    assert "Prices in 12 intervals" in flexramp("run", "--date", "2021-06-10").out
+    assert table(market, "windows")["free_start"][0]
+
+    assert "ran 2 dates" in flexramp(*command).err
+    assert not table(market, "windows", date(2021, 6, 10))["free_start"][0]
+
+    prices = table(market, "prices")
+    (market.root / "system" / "resources.csv").write_text("name\nslow\n")
+    assert "Error: 2 failures" in flexramp(*command).err
+    assert "Clearing    failed    2 dates" in flexramp("status").out
+    assert table(market, "prices").equals(prices)
 
 
 def test_the_form_has_typed_and_described_parameters():
