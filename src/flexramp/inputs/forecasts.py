@@ -20,6 +20,8 @@ class Forecasts:
     unknown), and no_demand, no_solar, no_wind (the column was missing). One row a key."""
 
     rows: pl.DataFrame
+    notes: tuple[str, ...] = ()
+    """What the user should know about how the file was read."""
 
 
 @dataclass(frozen=True)
