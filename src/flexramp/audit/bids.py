@@ -2,14 +2,17 @@
 
 import numpy as np
 
-from flexramp.arrays import Floats
+from flexramp.arrays import Floats, Integers
 from flexramp.grid.system import System
 from flexramp.market.settings import Rules
 from flexramp.market.window import Window
 
 
 class Bids:
-    """A bid is its first price on every megawatt, plus a rise in price from each corner on."""
+    """A bid is the window's price on every megawatt, plus what its later steps add to the first.
+
+    Arrays of energy may have any shape that ends in (intervals, resources).
+    """
 
     def __init__(self, system: System, rules: Rules) -> None:
         resources = system.resources
@@ -18,23 +21,47 @@ class Bids:
         self._no_load_cost = np.array([resource.no_load_cost for resource in resources])
         self.flexible = np.array([resource.flexible for resource in resources]) & ~self._must_take
 
-        corners = max(len(resource.steps or [0]) for resource in resources) - 1
-        self.corner_mw = np.zeros((corners, len(resources)))
-        self._price_after = np.full((corners, len(resources)), np.nan)
-        for column, resource in enumerate(resources):
-            if resource.steps and not self._must_take[column]:
-                end_mw, price = np.array(resource.steps).T
-                self.corner_mw[: len(price) - 1, column] = end_mw[:-1]
-                self._price_after[: len(price) - 1, column] = price[1:]
+        self._stepped = np.flatnonzero([bool(r.steps) for r in resources] & ~self._must_take)
+        # All steps lie end to end, since one bid may have a thousand and the next only one.
+        steps = [_steps(column, resources[column].steps) for column in self._stepped.tolist()]
+        columns = np.hstack([np.empty((5, 0)), *steps])
+        owner, self._start_mw, self._end_mw, self._slope, self._intercept = columns
+        self._keys = _keys(owner, self._end_mw)
 
     def cost(self, window: Window, energy_mw: Floats) -> Floats:
-        """$/h, for any array that ends in (intervals, resources)."""
+        """$/h."""
         price = np.where(self._must_take, -self._curtailment_price, window.price)
         forgone = np.where(self._must_take, window.max_mw, 0) * self._curtailment_price
         cost: Floats = price * energy_mw + (self._no_load_cost + forgone)
-        for corner_mw, price_after in zip(self.corner_mw, self._price_after, strict=True):
-            after = np.where(np.isnan(price_after), price, price_after)
-            # Counted from 0 MW, which may itself lie beyond the corner.
-            cost += (after - price) * (np.maximum(energy_mw, corner_mw) - np.maximum(corner_mw, 0))
-            price = after
+        step = self._step_at(stepped_mw := energy_mw[..., self._stepped])
+        cost[..., self._stepped] += self._slope[step] * stepped_mw + self._intercept[step]
         return cost
+
+    def corners_around(self, energy_mw: Floats, beyond_mw: float) -> tuple[Floats, Floats]:
+        """Where the price next changes, below and above. Infinite if it never does."""
+        below, above = np.full(energy_mw.shape, -np.inf), np.full(energy_mw.shape, np.inf)
+        stepped_mw = energy_mw[..., self._stepped]
+        below[..., self._stepped] = self._start_mw[self._step_at(stepped_mw - beyond_mw)]
+        above[..., self._stepped] = self._end_mw[self._step_at(stepped_mw + beyond_mw)]
+        return below, above
+
+    def _step_at(self, stepped_mw: Floats) -> Integers:
+        return np.searchsorted(self._keys, _keys(self._stepped, stepped_mw))
+
+
+def _keys(owner: Floats | Integers, mw: Floats) -> np.ndarray:
+    """Complex numbers sort as pairs do, so one search serves every resource."""
+    keys = np.empty(mw.shape, dtype=complex)
+    keys.real, keys.imag = owner, mw
+    return keys
+
+
+def _steps(owner: int, steps: tuple[tuple[float, float], ...] | None) -> Floats:
+    """Rows: the owner, each step's start and end, and the line that gives its added cost."""
+    end_mw, price = np.array(steps).T
+    corner_mw, slope = end_mw[:-1], price - price[0]
+    intercept = np.cumsum([0, *(-np.diff(price) * corner_mw)])
+    # Cost counts from 0 MW, which need not lie on the first step.
+    intercept -= intercept[np.searchsorted(corner_mw, 0)]
+    edges = np.array([-np.inf, *corner_mw, np.inf])
+    return np.array([np.full(len(price), owner), edges[:-1], edges[1:], slope, intercept])

@@ -16,7 +16,7 @@ PRICE_TOLERANCE: Final = 1e-4
 TOLERANCES: Final[dict[Unit, float]] = {
     "MW": MW_TOLERANCE,
     "$/MWh": PRICE_TOLERANCE,
-    "$/h": 1e-2,
+    "$/h": 5e-3,
     "MW per MW": 1e-6,
 }
 CHECKS_SHOWN: Final = 6

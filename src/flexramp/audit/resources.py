@@ -95,13 +95,14 @@ def check_best_response(review: Review, bids: Bids, rooms: list[Room]) -> None:
         stretch = window.minutes / AWARD_MINUTES
         award_values.append(ramp.price[:, roster.resource_bus] - stretch * charge)
 
-    # Earnings are piecewise linear in energy, so the best is at one of these corners.
+    # Earnings are concave and piecewise linear in energy: if any move pays, so does the move to
+    # the nearest corner on that side, which is one of these.
     low, high, given_mw = window.min_mw, window.max_mw, outcome.energy_mw
-    corners = [low, high, high - rooms[0].award_cap_mw, low + rooms[1].award_cap_mw, given_mw]
-    tried_mw = np.stack(np.broadcast_arrays(*corners, *bids.corner_mw))
+    corners = [low, high, high - rooms[0].award_cap_mw, low + rooms[1].award_cap_mw]
+    tried_mw = np.stack([given_mw, *corners, *bids.corners_around(given_mw, MW_TOLERANCE)])
     tried_mw = np.minimum(np.maximum(tried_mw, low), high)
-    gain = _worth(energy_value, tried_mw - given_mw)
-    gain -= bids.cost(window, tried_mw) - bids.cost(window, given_mw)
+    cost = bids.cost(window, tried_mw)
+    gain = _worth(energy_value, tried_mw - given_mw) - (cost - cost[0])
     steepness = 1 + np.abs(energy_value) + np.abs(window.price)
     for (_, ramp), room, value, margin_mw in zip(
         review.ramps, rooms, award_values, (high - tried_mw, tried_mw - low), strict=True
