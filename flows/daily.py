@@ -6,11 +6,13 @@ from prefect import flow
 from prefect.runtime import flow_run
 
 from flexramp.clock import DAY, local_date
+from flexramp.errors import InputError
 from flexramp.flows.failures import Failures
 from flexramp.flows.parameters import WorkspaceFolder
 from flexramp.flows.trade_date import do_date, running
 from flexramp.tasks.common import tell
-from flexramp.tasks.ingest import ingest_file, scan_inbox
+from flexramp.tasks.download import download_history
+from flexramp.tasks.inbox import load_file, report_inbox, scan_inbox
 from flexramp.tasks.status import check_date
 from flexramp.workspace import Workspace
 
@@ -24,6 +26,9 @@ def daily(workspace: WorkspaceFolder) -> None:
     with running(Workspace.open(workspace)) as (opened, failures):
         today = local_date(flow_run.scheduled_start_time, opened.settings.time_zone)
         tell(f"The run of {today}: tomorrow is {today + DAY}, and yesterday {today - DAY}")
+        if opened.settings.oasis.enabled:
+            with failures.contained():  # before the inbox, whose files may correct it
+                download_history(opened, today - 2 * DAY, today + DAY)
         _ingest_inbox(opened, failures)
         do_date(opened, today + DAY, failures, clear=False)  # first: the market is waiting for it
         _redo_if_outdated(opened, today - 2 * DAY, failures)
@@ -31,9 +36,14 @@ def daily(workspace: WorkspaceFolder) -> None:
 
 
 def _ingest_inbox(workspace: Workspace, failures: Failures) -> None:
-    for path in scan_inbox(workspace):
-        with failures.contained():
-            ingest_file(workspace, path)
+    with failures.contained():
+        scan, receipts = scan_inbox(workspace), []
+        with failures.contained():  # A fault of the store holds back the later files, too.
+            for path in scan.ready:
+                receipts.append(each := load_file(workspace, path))
+                if each.reason and not each.ingested:
+                    failures.add(InputError(f"{each.place}: {each.reason}"))
+        report_inbox(workspace, scan, receipts)
 
 
 def _redo_if_outdated(workspace: Workspace, day: date, failures: Failures) -> None:

@@ -27,3 +27,7 @@ class TransientError(FlexrampError):
 
 class NoDataError(HistoryError):
     """A trade date has no stored history near it at all."""
+
+
+class ChangingFileError(InputError):
+    """A file was written to while it was being read."""

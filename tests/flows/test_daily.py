@@ -1,3 +1,4 @@
+import logging
 from datetime import UTC, date, datetime
 
 import polars as pl
@@ -5,7 +6,7 @@ import pytest
 
 from flexramp.clock import DAY
 from flexramp.report.catalogue import reports
-from tests.flows.support import run_daily
+from tests.flows.support import run_artifacts, run_daily, run_log
 from tests.support import (
     FIRST,
     exported,
@@ -17,6 +18,11 @@ from tests.support import (
 )
 
 pytestmark = pytest.mark.usefixtures("prefect_server")
+
+
+@pytest.fixture(autouse=True)
+def _new_files_are_ready_at_once(monkeypatch):
+    monkeypatch.setattr("flexramp.stages.inbox.QUIET_SECONDS", 0)
 
 
 def morning(day):
@@ -37,7 +43,7 @@ def test_a_late_run_does_the_dates_of_its_scheduled_time_in_the_workspaces_zone(
     }
 
 
-def test_bad_files_fail_the_run_but_stop_no_other_file_or_date(tmp_path):
+def test_bad_files_fail_the_run_but_stop_no_other_file_or_date(tmp_path, prefect_server):
     workspace = make_workspace(tmp_path)
     (workspace.inbox / "a-empty.csv").touch()
     (workspace.inbox / "b-columns.csv").write_text("area,demand_mw\nA,1\n")
@@ -49,6 +55,27 @@ def test_bad_files_fail_the_run_but_stop_no_other_file_or_date(tmp_path):
     assert "a-empty.csv" in state.message
     assert "b-columns.csv" in state.message
     assert table(workspace, "runs")["trade_date"].to_list() == ["2021-06-09", "2021-06-11"]
+    warnings = [line for level, line in run_log(prefect_server) if level == logging.WARNING]
+    assert any("set aside as inbox/set-aside/a-empty.csv" in line for line in warnings)
+    page = run_artifacts(prefect_server)["inbox"]
+    assert "| b-columns.csv | set aside" in page
+    assert "| c-good.csv | 9,408 rows" in page
+
+    assert run_daily(workspace, morning(date(2021, 6, 10))).is_completed()
+
+
+def test_a_fault_of_the_store_keeps_a_file_and_its_correction_in_the_inbox(
+    tmp_path, prefect_server
+):
+    workspace = make_workspace(tmp_path)
+    workspace.database.path.write_text("not a database")
+    for name in ("a.csv", "b.csv"):
+        synthetic_forecasts(FIRST, FIRST).write_csv(workspace.inbox / name)
+
+    assert run_daily(workspace, morning(date(2021, 6, 10))).is_failed()
+
+    assert sorted(path.name for path in workspace.inbox.iterdir()) == ["a.csv", "b.csv"]
+    assert run_artifacts(prefect_server)["inbox"].count("left for the next run") == 2
 
 
 def test_a_backfill_gives_the_numbers_of_the_daily_runs(tmp_path, flexramp):

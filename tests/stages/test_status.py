@@ -63,4 +63,5 @@ def test_the_command_groups_the_dates_by_state(workspace, flexramp):
         "Sizing      outdated  1 date: 2021-06-12",
         "Publishing  current   1 date: 2021-06-10",
         "Publishing  waiting   2 dates: 2021-06-11 to 2021-06-12",
+        "Outdated    1 date: 2021-06-12. Redo with `flexramp backfill 2021-06-12 2021-06-12`",
     ]

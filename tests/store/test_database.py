@@ -11,7 +11,7 @@ from threading import Timer
 import duckdb
 import pytest
 
-from flexramp.errors import InputError, StoreError, TransientError
+from flexramp.errors import StoreError, TransientError
 from flexramp.settings import Settings
 from flexramp.store import history, migrations, results
 from flexramp.store.database import Database
@@ -102,7 +102,7 @@ def test_a_newer_database_is_refused_untouched(database, access):
 )
 def test_a_file_that_is_no_database_is_refused_untouched(database, content):
     database.path.write_bytes(content)
-    with pytest.raises(StoreError, match=r"flexramp\.duckdb"), database.write():
+    with pytest.raises(StoreError, match=r"duckdb: not a flexramp"), database.write():
         pass
     assert database.path.read_bytes() == content
 
@@ -124,12 +124,42 @@ def test_a_migration_runs_once_after_a_backup(database, monkeypatch):
     assert count_files(replace(database, path=backup)) == 1
 
 
+def test_migrating_a_restored_database_overwrites_no_backup(database, monkeypatch):
+    add_migration(monkeypatch, "ALTER TABLE files ADD COLUMN note VARCHAR DEFAULT 'kept'")
+    count_files(database)
+    (first,) = (database.path.parent / "backups").iterdir()
+    before = first.read_bytes()
+
+    database.path.write_bytes(before)
+    with database.read() as session:
+        assert session.rows("SELECT name, note FROM files") == [("first.csv", "kept")]
+
+    assert set(first.parent.iterdir()) == {first, first.with_stem(f"{first.stem}-2")}
+    assert first.read_bytes() == before
+
+
+def test_no_migration_runs_without_its_backup(database, monkeypatch):
+    add_migration(monkeypatch, "DELETE FROM files")
+    (database.path.parent / "backups").touch()
+    with pytest.raises(StoreError, match="backups: cannot hold a backup"):
+        count_files(database)
+    monkeypatch.undo()
+    assert count_files(database) == 1
+
+
+def test_the_log_of_a_database_that_is_gone_is_not_replayed_into_a_new_one(database):
+    database.path.rename(f"{database.path}.wal")
+    with pytest.raises(StoreError, match="belongs to a database that is gone"):
+        count_files(database)
+
+
 def test_a_failed_migration_leaves_the_old_format(database, monkeypatch):
     add_migration(monkeypatch, "DELETE FROM files; SELECT * FROM no_such_table")
     with pytest.raises(StoreError, match="could not be upgraded"):
         count_files(database)
     monkeypatch.undo()
     assert count_files(database) == 1
+    assert not list((database.path.parent / "backups").iterdir())
 
 
 def test_changed_report_views_are_rebuilt(database, monkeypatch):
@@ -156,5 +186,5 @@ def test_the_time_zone_is_fixed_once_there_are_results(database):
     record = results.StageRecord(date(2020, 7, 15), "sizing", "run", "", datetime.now(UTC), [])
     with database.write() as session:
         results.replace_results(session, record, Settings(), {})
-    with pytest.raises(InputError, match="are in America/Los_Angeles, but time_zone is now Europe"):
+    with pytest.raises(StoreError, match="are in America/Los_Angeles, but time_zone is now Europe"):
         count_files(moved)

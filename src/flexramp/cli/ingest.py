@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from flexramp.cli.options import WorkspaceOption, open_workspace
+from flexramp.cli.status import outdated_advice
 from flexramp.console import complain, say, track
 from flexramp.errors import InputError
 
@@ -13,9 +14,14 @@ FilesArgument = Annotated[
     list[Path],
     typer.Argument(metavar="FILE...", help="CSV or Parquet. A later file corrects an earlier one."),
 ]
+ForceOption = Annotated[
+    bool, typer.Option("--force", help="Store a file again, undoing later corrections of it.")
+]
 
 
-def ingest(files: FilesArgument, workspace: WorkspaceOption = None) -> None:
+def ingest(
+    files: FilesArgument, force: ForceOption = False, workspace: WorkspaceOption = None
+) -> None:
     """Store forecast files.
 
     Each is stored whole or not at all. A bad file does not stop the others.
@@ -23,14 +29,19 @@ def ingest(files: FilesArgument, workspace: WorkspaceOption = None) -> None:
     Example: flexramp ingest forecasts.parquet -w caiso
     """
     from flexramp.stages.ingest import ingest_file
+    from flexramp.stages.status import read_status
 
     opened = open_workspace(workspace)
-    refused = False
+    refused = changed = False
     for path in track(files, "Files"):
         try:
-            say(str(ingest_file(opened, path)))
+            ingested = ingest_file(opened, path, repeat="store" if force else "compare")
+            say(f"Warning: {ingested}" if ingested.overruled else str(ingested))
+            changed |= not ingested.already_stored
         except InputError as error:
             complain(error)
             refused = True
+    if changed and (advice := outdated_advice(read_status(opened))):
+        say(f"Outdated: {advice}")
     if refused:
         raise typer.Exit(1)

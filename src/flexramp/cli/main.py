@@ -7,8 +7,10 @@ from typing import Annotated
 import typer
 
 from flexramp import __version__
+from flexramp.cli.backup import backup
 from flexramp.cli.clear import clear
 from flexramp.cli.demo import demo
+from flexramp.cli.download import download
 from flexramp.cli.export import export, report_list
 from flexramp.cli.ingest import ingest
 from flexramp.cli.options import WorkspaceOption
@@ -27,10 +29,10 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (demo, ingest, run, backfill, clear):
+for command in (demo, ingest, download, run, backfill, clear):
     app.command()(command)
 app.command(epilog=report_list())(export)
-for other in (status, serve):
+for other in (status, backup, serve):
     app.command()(other)
 
 

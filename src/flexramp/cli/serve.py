@@ -20,4 +20,6 @@ def serve(workspace: WorkspaceOption = None, port: PortOption = 4200) -> None:
     """
     from flexramp.deployments.serving import serve_workspace
 
-    serve_workspace(open_workspace(workspace), port)
+    opened = open_workspace(workspace)
+    opened.database.check()  # now, and not at tomorrow's run
+    serve_workspace(opened, port)

@@ -24,10 +24,21 @@ def status(workspace: WorkspaceOption = None) -> None:
     statuses = read_status(opened)
     for heading, text in (*_inputs(opened), *_stages(statuses), *_failures(statuses)):
         print(f"{heading:<11} {printable(text)}")
+    if advice := outdated_advice(statuses):
+        print(f"{'Outdated':<11} {advice}")
+
+
+def outdated_advice(statuses: "list[DateStatus]") -> str | None:
+    """The dates whose results no longer follow from their inputs, and how to redo them."""
+    days = [each.day for each in statuses if "outdated" in (each.sizing, each.clearing)]
+    if not days:
+        return None
+    listed = f"{count(len(days), 'date')}: {spans(days)}"
+    return f"{listed}. Redo with `flexramp backfill {days[0]} {days[-1]}`"
 
 
 def _inputs(workspace: "Workspace") -> Iterator[tuple[str, str]]:
-    from flexramp.stages.ingest import new_inbox_files
+    from flexramp.stages.inbox import inbox_files, set_aside_files
     from flexramp.stages.status import history_spans
 
     yield "Workspace", str(workspace.root)
@@ -38,8 +49,10 @@ def _inputs(workspace: "Workspace") -> Iterator[tuple[str, str]]:
         yield "History", f"{area}: {first} to {last}"
     if not areas:
         yield "History", "none: store some with `flexramp ingest`"
-    if files := new_inbox_files(workspace):
+    if files := inbox_files(workspace):
         yield "Inbox", f"{count(len(files), 'file')} not stored yet"
+    for name, reason in set_aside_files(workspace):
+        yield "Set aside", f"{name}: {reason}"
 
 
 def _stages(statuses: "list[DateStatus]") -> Iterator[tuple[str, str]]:

@@ -15,9 +15,8 @@ _LOCAL_DATE = "timezone(getvariable('time_zone'), interval_start)::DATE"
 
 
 def has_trade_date(session: Session, name: str) -> bool:
-    """Whether a report holds the results of runs, as all do but the history."""
-    require_report(name)
-    return "trade_date" in session.connection.sql(f'FROM reports."{name}"').columns
+    """Whether a report holds the results of runs, rather than stored inputs."""
+    return "trade_date" in _columns(session, name)
 
 
 def read_report(session: Session, name: str, day: date) -> pl.DataFrame:
@@ -37,8 +36,14 @@ def in_zone(rows: FrameT, time_zone: str) -> FrameT:
     return rows.with_columns(pl.col(pl.Datetime("us", "*")).dt.convert_time_zone(time_zone))
 
 
+def _columns(session: Session, name: str) -> list[str]:
+    require_report(name)
+    return session.connection.sql(f'FROM reports."{name}"').columns
+
+
 def _query(session: Session, name: str, first: date | None, last: date | None) -> str:
-    day = "trade_date" if has_trade_date(session, name) else _LOCAL_DATE
+    columns = _columns(session, name)
+    day = next((column for column in ("trade_date", "from_date") if column in columns), _LOCAL_DATE)
     session.set(first_date=first or date.min, last_date=last or date.max)
     return (
         f'FROM reports."{name}" '

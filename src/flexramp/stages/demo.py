@@ -7,7 +7,8 @@ from flexramp.errors import InputError
 from flexramp.files import replacing
 from flexramp.inputs import rts_gmlc
 from flexramp.settings import RTS_GMLC
-from flexramp.stages.ingest import Ingested, inbox_files, ingest
+from flexramp.stages.inbox import inbox_files
+from flexramp.stages.ingest import Ingested, ingest
 from flexramp.store import history
 from flexramp.store.digests import digest
 from flexramp.workspace import NEW_SETTINGS, SETTINGS_FILE, Workspace

@@ -2,17 +2,20 @@
 
 import hashlib
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
-from flexramp.errors import InputError
+from flexramp.errors import ChangingFileError, InputError
 from flexramp.inputs.forecasts import Capacities, Forecasts, read_file
-from flexramp.phrases import count
+from flexramp.phrases import count, printable
 from flexramp.store import history
 from flexramp.store.digests import digest
 from flexramp.store.history import Changes
 from flexramp.workspace import Workspace
+
+Repeat = Literal["skip", "compare", "store"]
+"""What to do with a file that was stored before. `compare` counts its overruled rows."""
 
 
 @dataclass(frozen=True)
@@ -23,8 +26,15 @@ class Ingested:
     rows: int = 0
     changes: Changes = Changes()  # noqa: RUF009 (frozen)
     already_stored: bool = False
+    overruled: int = 0
+    """Rows of a file that was stored before, whose values a later file has corrected."""
 
     def __str__(self) -> str:
+        if self.overruled:
+            return (
+                f"{self.name}: already stored, so nothing changed, but later files have corrected "
+                f"{count(self.overruled, 'row')} of it. `flexramp ingest --force` puts them back"
+            )
         if self.already_stored:
             return f"{self.name}: already stored, so nothing changed"
         changes = self.changes
@@ -39,43 +49,49 @@ class Ingested:
         return f"{self.name}: {count(self.rows, 'row')} ({listed})"
 
 
-def ingest_file(workspace: Workspace, path: Path) -> Ingested:
+def ingest_file(workspace: Workspace, path: Path, *, repeat: Repeat = "skip") -> Ingested:
     """Store a file, unless the same bytes were stored before."""
     time_zone = workspace.settings.time_zone
     key = _file_key(path, time_zone)
-    return ingest(workspace, path.name, key, lambda: read_file(path, time_zone))
+
+    def read() -> Forecasts | Capacities:
+        try:
+            return read_file(path, time_zone)
+        finally:  # Neither the rows nor the faults of half a file count.
+            if _file_key(path, time_zone) != key:
+                raise ChangingFileError(f"{path}: changed while it was read, so it was not stored")
+
+    return ingest(workspace, printable(path.name), key, read, repeat)
 
 
 def ingest(
-    workspace: Workspace, name: str, key: str, read: Callable[[], Forecasts | Capacities]
+    workspace: Workspace,
+    name: str,
+    key: str,
+    read: Callable[[], Forecasts | Capacities],
+    repeat: Repeat = "skip",
 ) -> Ingested:
     """Store what `read` returns, unless `key` was stored before. No lock is held while reading."""
     with workspace.database.read() as session:
-        if history.is_stored(session, key):
+        stored = history.is_stored(session, key)
+        if stored and (repeat == "skip" or history.is_latest(session, key)):
             return Ingested(name, already_stored=True)
     table = read()
+    if stored and repeat == "compare":
+        return Ingested(name, already_stored=True, overruled=_count_overruled(workspace, table))
     merge = history.merge_forecasts if isinstance(table, Forecasts) else history.merge_capacities
     with workspace.database.write() as session:
-        if history.is_stored(session, key):
+        if repeat != "store" and history.is_stored(session, key):
             return Ingested(name, already_stored=True)
         changes = merge(session, history.add_file(session, name, key), table.rows)
     return Ingested(name, table.rows.height, changes)
 
 
-def inbox_files(workspace: Workspace) -> list[Path]:
-    """The inbox's files, oldest first, so that a later one corrects an earlier one."""
-    files = [p for p in workspace.inbox.iterdir() if p.is_file() and not p.name.startswith(".")]
-    return sorted(files, key=lambda path: (path.stat().st_mtime_ns, path.name))
-
-
-def new_inbox_files(workspace: Workspace) -> list[Path]:
-    """The inbox's files that are not stored yet."""
-    files, keys = inbox_files(workspace), {}
-    for path in files:
-        with suppress(InputError):  # An unreadable file counts as new, and fails when ingested.
-            keys[path] = _file_key(path, workspace.settings.time_zone)
+def _count_overruled(workspace: Workspace, table: Forecasts | Capacities) -> int:
     with workspace.database.read() as session:
-        return [p for p in files if p not in keys or not history.is_stored(session, keys[p])]
+        if isinstance(table, Forecasts):
+            return history.differing_forecasts(session, table.rows)
+        return history.differing_capacities(session, table.rows)
 
 
 def _file_key(path: Path, time_zone: str) -> str:

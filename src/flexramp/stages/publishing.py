@@ -9,6 +9,7 @@ from flexramp.errors import StoreError
 from flexramp.files import replacing
 from flexramp.report.catalogue import reports
 from flexramp.report.views import has_trade_date, in_zone, read_report
+from flexramp.store.faults import cause
 from flexramp.workspace import Workspace
 
 RECEIPT = "runs"
@@ -24,12 +25,14 @@ def publish(workspace: Workspace, day: date) -> list[str]:
     names = sorted(reports(), key=lambda name: name == RECEIPT)
     with workspace.database.read() as session:
         tables = {n: read_report(session, n, day) for n in names if has_trade_date(session, n)}
+    # Until the last file is written, the receipt must not vouch for a mix of old and new ones.
+    published_path(workspace, RECEIPT, day).unlink(missing_ok=True)
     for name, rows in tables.items():
         path = published_path(workspace, name, day)
         try:
             _replace(path, in_zone(rows, workspace.settings.time_zone))
-        except OSError as error:
-            raise StoreError(f"{path}: cannot be written: {error.strerror or error}") from error
+        except (OSError, pl.exceptions.ComputeError) as error:
+            raise StoreError(f"{path}: cannot be written: {cause(error)}") from error
     return [name for name, rows in tables.items() if not rows.is_empty()]
 
 

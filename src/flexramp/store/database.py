@@ -13,7 +13,8 @@ from filelock import FileLock
 from flexramp.console import stderr
 from flexramp.errors import InputError, StoreError, TransientError
 from flexramp.files import replacing
-from flexramp.store import migrations
+from flexramp.store import backups, migrations
+from flexramp.store.faults import store_error
 from flexramp.store.session import Session
 
 CONFIG: dict[str, str | bool | int | float | list[str]] = {
@@ -55,8 +56,7 @@ class Database:
     def write(self) -> Iterator[Session]:
         """A session in one transaction: all of it is stored, or none."""
         # Opening for writing may rewrite the file, so a newer database is found read-only.
-        with self._connect(read_only=True) as session:
-            migrations.is_current(session, self.path)
+        self.check()
         with self._connect(read_only=False) as session:
             migrations.upgrade(session, self.path)
             self._check_time_zone(session)
@@ -64,12 +64,28 @@ class Database:
             yield session
             session.execute("COMMIT")
 
+    def check(self) -> None:
+        """Refuse a file that this release cannot use. Nothing is created or changed."""
+        if self.path.exists():
+            with self._connect(read_only=True) as session:
+                migrations.is_current(session, self.path)
+
+    def back_up(self, copy: Path | None = None) -> Path:
+        """Write a checked copy, in its present format, and return its path. Writers wait."""
+        if not self.path.exists():
+            raise InputError(f"{self.path.parent}: nothing is stored, so there is nothing to copy")
+        with self._connect(read_only=True) as session:
+            migrations.is_current(session, self.path)
+            copy = copy.resolve() if copy else backups.new_path(self.path)
+            backups.write(session, copy)
+        return copy
+
     def _check_time_zone(self, session: Session) -> None:
         stored = session.value(
             "SELECT time_zone FROM stages WHERE time_zone <> ? LIMIT 1", self.time_zone
         )
         if stored is not None:
-            raise InputError(
+            raise StoreError(
                 f"{self.path}: its trade dates are in {stored}, but time_zone is now "
                 f"{self.time_zone}. Set it back, or use a new workspace"
             )
@@ -85,16 +101,20 @@ class Database:
                     session.set(time_zone=self.time_zone)
                     yield session
         except (duckdb.OperationalError, duckdb.FatalException) as error:
-            raise StoreError(f"{self.path}: {str(error).splitlines()[0]}") from error
+            raise store_error(self.path, error) from error
 
     def _create(self) -> None:
         """Build a new database aside, so that a kill cannot leave half of one."""
         if self.path.exists():
             return
         with FileLock(self.path.with_suffix(".lock")):
-            if not self.path.exists():
-                with replacing(self.path) as draft, duckdb.connect(draft, config=CONFIG) as new:
-                    migrations.create(Session(new))
+            if self.path.exists():
+                return
+            if (log := Path(f"{self.path}.wal")).exists():
+                raise StoreError(f"{log}: belongs to a database that is gone. Move it away too")
+            with replacing(self.path) as draft, duckdb.connect(draft, config=CONFIG) as new:
+                migrations.create(Session(new))
+                new.execute("CHECKPOINT")  # Closing does it too, but keeps quiet if it fails.
 
     def _wait_for_lock(self, *, read_only: bool) -> duckdb.DuckDBPyConnection:
         started, announced = time.monotonic(), False

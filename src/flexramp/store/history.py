@@ -49,3 +49,26 @@ def merge_capacities(session: Session, file_id: int, rows: pl.DataFrame) -> Chan
     """Merge rows of area, part, from_date and mw, one a key."""
     session.offer("incoming", rows)
     return Changes(*session.query("merge_capacities", file_id=file_id).row(0))
+
+
+def differing_forecasts(session: Session, rows: pl.DataFrame) -> int:
+    """How many of these rows a merge would count as corrected."""
+    starts = rows["interval_start"]
+    session.offer("incoming", rows)
+    found = session.query("differing_forecasts", first_start=starts.min(), last_start=starts.max())
+    return int(found.item())
+
+
+def differing_capacities(session: Session, rows: pl.DataFrame) -> int:
+    """How many of these rows a merge would count as corrected."""
+    session.offer("incoming", rows)
+    differing: int = session.value(
+        "SELECT count(*) FROM incoming JOIN current_capacities AS stored "
+        "USING (area, part, from_date) WHERE incoming.mw <> stored.mw"
+    )
+    return differing
+
+
+def is_latest(session: Session, digest: str) -> bool:
+    """Whether no file was stored after this one, so that none can have corrected it."""
+    return bool(session.value("SELECT arg_max(digest, file_id) = ? FROM files", digest))

@@ -7,7 +7,8 @@ from pathlib import Path
 import duckdb
 
 from flexramp.errors import StoreError
-from flexramp.files import replacing
+from flexramp.store import backups
+from flexramp.store.faults import cause
 from flexramp.store.session import Session, sql_names, sql_text
 
 
@@ -26,9 +27,11 @@ def _views_digest() -> str:
 
 def _stored_version(session: Session, path: Path) -> int:
     try:
-        version: int = session.value("SELECT version FROM store_format")
-    except duckdb.CatalogException:
-        raise StoreError(f"{path}: not a flexramp database") from None
+        version = session.value("SELECT version FROM store_format")
+    except (duckdb.CatalogException, duckdb.BinderException):
+        version = None
+    if not isinstance(version, int):
+        raise StoreError(f"{path}: not a flexramp database. Move it away, or use another workspace")
     if version > len(_migrations()):
         raise StoreError(
             f"{path}: written by a newer flexramp (format {version}; this release reads up to "
@@ -54,26 +57,18 @@ def upgrade(session: Session, path: Path) -> None:
     if is_current(session, path):
         return
     version = _stored_version(session, path)
+    backup = None
     if version < len(_migrations()):
-        back_up(session, path.parent / "backups" / f"{path.stem}-format-{version}.duckdb")
+        backup = backups.new_path(path, f"format-{version}")
+        backups.write(session, backup)
     try:
         _apply(session, version)
     except duckdb.Error as error:
+        if backup and not isinstance(error, duckdb.OperationalError | duckdb.FatalException):
+            backup.unlink()  # Nothing was changed, and every command would add another copy.
         raise StoreError(
-            f"{path}: could not be upgraded, and stays at format {version}: "
-            f"{str(error).splitlines()[0]}"
+            f"{path}: could not be upgraded, and stays at format {version}: {cause(error)}"
         ) from error
-
-
-def back_up(session: Session, copy: Path) -> None:
-    """Write a consistent copy of the open database."""
-    # Through DuckDB: closing a second handle on the file would drop this process's lock on it.
-    name = session.value("SELECT current_database()").replace('"', '""')
-    copy.parent.mkdir(parents=True, exist_ok=True)
-    with replacing(copy) as draft:
-        session.execute("ATTACH ? AS backup (READ_WRITE)", str(draft))
-        session.execute(f'COPY FROM DATABASE "{name}" TO backup')
-        session.execute("DETACH backup")
 
 
 def _apply(session: Session, stored_version: int) -> None:
