@@ -9,6 +9,7 @@ from flexramp.flows.parameters import FirstDate, Force, LastDate, WorkspaceFolde
 from flexramp.flows.trade_date import do_date, running
 from flexramp.phrases import count
 from flexramp.tasks.common import StageLog
+from flexramp.tasks.download import download_history
 from flexramp.tasks.status import plan_range
 from flexramp.workspace import Workspace
 
@@ -22,6 +23,9 @@ def backfill(
     A date that fails does not stop the others, but it fails the run.
     """
     with running(Workspace.open(workspace)) as (opened, failures):
+        if opened.settings.oasis.enabled:
+            with failures.contained():
+                download_history(opened, start, end)
         log = StageLog(f"{start} to {end}")
         finished = plan_range(opened, start, end)
         days = list(finished)

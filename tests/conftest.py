@@ -2,10 +2,12 @@ import os
 import sys
 from pathlib import Path
 
+import httpx
 import pytest
 from hypothesis import settings
 
 from flexramp.deployments.server import start_server
+from tests.inputs.oasis.support import serving
 from tests.support import Outcome
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
@@ -54,3 +56,23 @@ def flexramp(tmp_path, monkeypatch, capsys):
         return Outcome(leaving.value.code or 0, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(autouse=True)
+def _requests_stay_on_loopback(monkeypatch):
+    """A test that forgets to set `oasis.url` fails before it can reach the real one."""
+    send = httpx.HTTPTransport.handle_request
+
+    def guarded(transport, request):
+        if request.url.host not in ("127.0.0.1", "::1", "localhost"):
+            pytest.fail(f"a test may not contact {request.url.host}")
+        return send(transport, request)
+
+    monkeypatch.setattr(httpx.HTTPTransport, "handle_request", guarded)
+
+
+@pytest.fixture
+def oasis():
+    """A stand-in for OASIS, on loopback."""
+    with serving() as server:
+        yield server

@@ -56,11 +56,15 @@ def backfill(
     Example: flexramp backfill 2018-07-01 2018-07-31 -w caiso
     """
     from flexramp.deployments.session import prefect_session
-    from flexramp.stages.dates import dates_in_reach
+    from flexramp.stages.dates import dates_in_reach, require_order
 
     opened = open_workspace(workspace)
-    dates_in_reach(opened, start, end)
-    if force or not _all_current(opened, start, end):
+    downloads = opened.settings.oasis.enabled  # Then the store does not tell what there is to do.
+    if downloads:
+        require_order(start, end)
+    else:
+        dates_in_reach(opened, start, end)
+    if force or downloads or not _all_current(opened, start, end):
         with prefect_session(opened):
             from flexramp import flows
 
