@@ -14,7 +14,8 @@ from flexramp.errors import InputError
 from flexramp.grid.layout import Layout, totals
 from flexramp.grid.network import Network
 from flexramp.inputs.case import read_case
-from flexramp.market.case import Case, CaseResource
+from flexramp.market.case import Case
+from flexramp.market.case_rows import CaseResource
 from flexramp.market.market import Market
 from flexramp.market.settings import Penalties
 from flexramp.market.window import Window

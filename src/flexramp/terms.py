@@ -15,6 +15,13 @@ VINTAGES: Final = ("binding", "advisory", "error")
 SIGNS: Final[dict[Direction, int]] = {"up": 1, "down": -1}
 """Turns a signed change in net demand into megawatts that are positive in a direction."""
 
+Reserve = Literal["reg_up", "spin", "non_spin", "reg_down"]
+RESERVES_BY_DIRECTION: Final[dict[Direction, tuple[Reserve, ...]]] = {
+    "up": ("reg_up", "spin", "non_spin"),  # Each can stand in for those after it.
+    "down": ("reg_down",),
+}
+RESERVES: Final = (*RESERVES_BY_DIRECTION["up"], *RESERVES_BY_DIRECTION["down"])
+
 INTERVAL_MINUTES: Final = {"rtd": 5, "fmm": 15, "day-ahead": 60}
 SIZED_MARKETS: Final = ("rtd", "fmm")
 

@@ -1,4 +1,4 @@
-from dataclasses import fields
+from dataclasses import asdict
 
 import numpy as np
 import pytest
@@ -19,9 +19,9 @@ def test_a_saved_window_replays_as_it_was(seed, tmp_path):
     case = random_case(seed, penalties={"leaning": float("inf")})
     write_case(as_case(case, case, case.window()), tmp_path / "saved.toml")
     saved = read_case(tmp_path / "saved.toml")
-    first, second = case.window(), saved.window()
-    for name in {field.name for field in fields(first)} - {"up", "down"}:
-        np.testing.assert_array_equal(getattr(first, name), getattr(second, name), name)
+    first, second = asdict(case.window()), asdict(saved.window())
+    for name in first.keys() - {"up", "down"}:
+        np.testing.assert_equal(first[name], second[name], name)
     assert saved.penalties == case.penalties
     assert clear(saved).cost == clear(case).cost
 

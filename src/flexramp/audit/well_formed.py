@@ -10,7 +10,7 @@ from flexramp.audit.roster import Roster
 from flexramp.market.outcome import Outcome
 from flexramp.market.window import Window
 
-MAY_BE_MISSING = ("initial_mw", "curve_mw", "curve_price")
+MAY_BE_MISSING = ("initial_mw", "fixed_transfer_mw", "curve_mw", "curve_price")
 
 
 def check_well_formed(roster: Roster, window: Window, outcome: Outcome, findings: Findings) -> None:

@@ -1,12 +1,10 @@
 """The parts of a power system. Each field is defined here once, for case files and folders."""
 
-from itertools import pairwise
 from typing import Literal, Self
 
-import numpy as np
 from pydantic import Field, model_validator
 
-from flexramp.grid.quantities import BidSteps, Limit, Name, Number, Quantity
+from flexramp.grid.quantities import Limit, Name, Number, Quantity, crosses
 from flexramp.schema import Schema
 
 
@@ -57,7 +55,7 @@ class DcLine(Schema):
 
     @model_validator(mode="after")
     def _has_room(self) -> Self:
-        if self.min_mw is not None and _crosses(self.min_mw, self.limit_mw):
+        if self.min_mw is not None and crosses(self.min_mw, self.limit_mw):
             raise ValueError(f"DC line {self.name}: min_mw is above limit_mw")
         return self
 
@@ -77,43 +75,22 @@ class Transfer(Schema):
     from_area: Name = Field(description="A positive schedule leaves this area.")
     to_area: Name = Field(description="The other area.")
     limit_mw: Limit = Field(description="Either way.")
+    kind: Literal["dynamic", "static"] = Field(
+        "dynamic", description="RTD keeps a static one at FMM's schedule."
+    )
 
     @property
     def name(self) -> str:
-        return f"{self.from_area} to {self.to_area}"
+        return f"{self.from_area} to {self.to_area}{' (static)' * (self.kind == 'static')}"
 
 
-class Resource(Schema):
-    """A generator, or with negative energy an export or a responsive load."""
+class ReserveZone(Schema):
+    """A region that needs reserves. Zones may overlap. Each amount is on top of those before it."""
 
-    name: Name = Field(description="Unique among resources.")
-    bus: Name = Field(description="Where it injects.")
-    kind: Literal["solar", "wind"] | None = Field(None, description="Follows that forecast.")
-    min_mw: Quantity = Field(0.0, description="The lowest output.")
-    max_mw: Quantity = Field(description="The highest output; in a case, a plant's forecast.")
-    price: Quantity | None = Field(None, description="A flat energy bid, $/MWh.")
-    steps: BidSteps | None = Field(
-        None, description="In place of `price`: [up to MW, $/MWh], both rising."
-    )
-    no_load_cost: Number = Field(0.0, description="$/h, on top of the bid counted from 0 MW.")
-    ramp_mw_per_min: Limit | None = Field(None, description="By default, no limit.")
-    ramp_down_mw_per_min: Limit | None = Field(None, description="By default, as upward.")
-    flexible: bool = Field(True, description="Whether it may get ramp awards.")
-
-    @model_validator(mode="after")
-    def _is_consistent(self) -> Self:
-        if (self.price is None) == (self.steps is None):
-            raise ValueError(f"resource {self.name} needs either price or steps")
-        if any(after < before for (_, before), (_, after) in pairwise(self.steps or ())):
-            raise ValueError(f"resource {self.name}: the prices of its steps fall")
-        if _crosses(self.min_mw, self.max_mw):
-            raise ValueError(f"resource {self.name}: min_mw is above max_mw")
-        if self.steps and self.steps[-1][0] < np.max(self.max_mw):
-            raise ValueError(f"resource {self.name}: its steps end below max_mw")
-        return self
-
-
-def _crosses(low: float | tuple[float, ...], high: float | tuple[float, ...]) -> bool:
-    """Lists of unequal length are left to the check that knows the horizon."""
-    comparable = np.size(low) == np.size(high) or 1 in (np.size(low), np.size(high))
-    return comparable and bool(np.any(np.greater(low, high)))
+    name: Name = Field(description="Unique among reserve zones.")
+    areas: tuple[Name, ...] = Field((), description="With no areas and no buses, the whole system.")
+    buses: tuple[Name, ...] = Field((), description="Beside those of its areas.")
+    reg_up_mw: Limit = Field(0.0, description="Regulation up.")
+    spin_mw: Limit = Field(0.0, description="Spinning reserve, or more regulation up.")
+    non_spin_mw: Limit = Field(0.0, description="Non-spinning reserve, or more of either.")
+    reg_down_mw: Limit = Field(0.0, description="Regulation down.")

@@ -34,6 +34,13 @@ class Layout:
         self.solar = np.array([resource.kind == "solar" for resource in system.resources])
         self.wind = np.array([resource.kind == "wind" for resource in system.resources])
 
+        self.reserve_zones = tuple(zone.name for zone in system.reserve_zones)
+        members = [
+            [b.area in z.areas or b.name in z.buses or not (z.areas or z.buses) for b in buses]
+            for z in system.reserve_zones
+        ]
+        self.in_reserve_zone = np.array(members, dtype=bool).reshape(-1, len(buses))
+
         shares = np.array([bus.load_share for bus in buses])
         self.load_share: Floats = shares / np.bincount(self.bus_area, shares)[self.bus_area]
 

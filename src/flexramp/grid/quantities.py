@@ -39,6 +39,15 @@ def _rising(steps: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float]
     return steps
 
 
+def _switch(value: object) -> float | tuple[float, ...]:
+    values = value if isinstance(value, list | tuple) else [value]
+    for each in values:
+        if each not in (0, 1):
+            raise ValueError(f"{each!r:.60} is not 0 or 1")
+    numbers = [float(each) for each in values]
+    return _quantity(numbers if values is value else numbers[0], signed=False)
+
+
 _AS_IT_IS = PlainSerializer(lambda value: value)
 
 Name = Annotated[str, Field(min_length=1)]
@@ -50,10 +59,17 @@ Quantity = Annotated[
 Limit = Annotated[
     float | tuple[float, ...], PlainValidator(partial(_quantity, signed=False)), _AS_IT_IS
 ]
+Switch = Annotated[float | tuple[float, ...], PlainValidator(_switch), _AS_IT_IS]
 BidSteps = Annotated[
     tuple[tuple[Number, Number], ...], Field(min_length=1), AfterValidator(_rising)
 ]
 CurveSteps = Annotated[tuple[tuple[Size, Size], ...], Field(min_length=1), AfterValidator(_rising)]
+
+
+def crosses(low: float | tuple[float, ...], high: float | tuple[float, ...]) -> bool:
+    """Lists of unequal length are left to the check that knows the horizon."""
+    comparable = np.size(low) == np.size(high) or 1 in (np.size(low), np.size(high))
+    return comparable and bool(np.any(np.greater(low, high)))
 
 
 def by_interval(
@@ -69,6 +85,7 @@ def by_interval(
 
 def as_quantity(values: Floats) -> float | tuple[float, ...] | None:
     """One column of `by_interval` again: a single number if it is constant, None if unlimited."""
-    if np.isinf(values).all():
+    if not np.isfinite(values).any():
         return None
+    values = values.clip(-LARGEST, LARGEST)
     return float(values[0]) if (values == values[0]).all() else tuple(values.tolist())

@@ -6,8 +6,9 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from flexramp.grid.elements import Area, Bus, DcLine, Flowgate, Line, Resource, Transfer
+from flexramp.grid.elements import Area, Bus, DcLine, Flowgate, Line, ReserveZone, Transfer
 from flexramp.grid.quantities import Name
+from flexramp.grid.resource import Resource
 from flexramp.schema import Schema
 from flexramp.terms import FOOTPRINT, PASS_GROUP
 
@@ -25,11 +26,18 @@ class System(Schema):
     flowgates: tuple[Flowgate, ...] = ()
     transfers: tuple[Transfer, ...] = ()
     resources: tuple[Resource, ...] = Field(min_length=1)
+    reserve_zones: tuple[ReserveZone, ...] = ()
     contingencies: tuple[Name, ...] = Field((), description="Lines whose loss must be survivable.")
 
     @property
     def all_buses(self) -> tuple[Bus, ...]:
         return self.buses or tuple(Bus(name=a.name, area=a.name, load_share=1) for a in self.areas)
+
+    @property
+    def only_in_rtd(self) -> list[bool]:
+        """For each transfer, whether it is a dynamic one beside a static one."""
+        ties = [({each.from_area, each.to_area}, each.kind) for each in self.transfers]
+        return [kind == "dynamic" and (ends, "static") in ties for ends, kind in ties]
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:
@@ -54,6 +62,14 @@ class System(Schema):
             _known(f"flowgate {flowgate.name}", "line", flowgate.lines, lines)
         _unique("contingency", self.contingencies)
         _known("contingencies", "line", self.contingencies, lines)
+        return self
+
+    @model_validator(mode="after")
+    def _check_reserve_zones(self) -> Self:
+        _unique("reserve zone", (zone.name for zone in self.reserve_zones))
+        for zone in self.reserve_zones:
+            _known(f"reserve zone {zone.name}", "area", zone.areas, {a.name for a in self.areas})
+            _known(f"reserve zone {zone.name}", "bus", zone.buses, {b.name for b in self.all_buses})
         return self
 
     @model_validator(mode="after")

@@ -13,7 +13,8 @@ from flexramp.grid.quantities import LARGEST
 from flexramp.inputs.matpower_costs import as_bid
 from flexramp.inputs.matpower_syntax import Row, read_fields
 from flexramp.inputs.places import Places, element
-from flexramp.market.case import Case, CaseArea, CaseResource
+from flexramp.market.case import Case
+from flexramp.market.case_rows import CaseArea, CaseResource
 from flexramp.market.settings import Penalties
 from flexramp.phrases import count
 

@@ -14,7 +14,8 @@ import numpy as np
 import polars as pl
 
 from flexramp.errors import InputError
-from flexramp.grid.elements import Area, Bus, DcLine, Line, Resource, Transfer
+from flexramp.grid.elements import Area, Bus, DcLine, Line, Transfer
+from flexramp.grid.resource import Resource
 from flexramp.grid.series import PROFILE, Key, Steps, SystemSeries
 from flexramp.grid.system import System
 from flexramp.inputs.forecasts import Forecasts

@@ -11,8 +11,9 @@ from pydantic import Field
 from pydantic.fields import FieldInfo
 
 from flexramp.errors import InputError
-from flexramp.grid.elements import Area, Bus, DcLine, Flowgate, Line, Resource, Transfer
+from flexramp.grid.elements import Area, Bus, DcLine, Flowgate, Line, Transfer
 from flexramp.grid.quantities import Name, Number
+from flexramp.grid.resource import Resource
 from flexramp.inputs.tables import Table, read_table, suggestion
 from flexramp.schema import Schema
 from flexramp.terms import Direction

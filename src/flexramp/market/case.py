@@ -2,71 +2,26 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from flexramp.grid.elements import Area, Resource
-from flexramp.grid.quantities import CurveSteps, Limit, Name, Number, Quantity, by_interval
+from flexramp.grid.quantities import by_interval
 from flexramp.grid.system import SHARE_TOLERANCE, System
+from flexramp.market.case_rows import (
+    CaseArea,
+    CaseResource,
+    CaseTransfer,
+    Curve,
+    Failure,
+    Requirement,
+)
+from flexramp.market.case_start import with_start
 from flexramp.market.settings import Rules
 from flexramp.market.window import RampNeed, Window
 from flexramp.schema import Schema
 from flexramp.terms import DIRECTIONS, INTERVAL_MINUTES, PASS_GROUP, Direction
-
-Intervals = tuple[Annotated[int, Field(ge=0, strict=True)], ...]
-
-
-class CaseArea(Area):
-    """A balancing area, with its demand."""
-
-    demand_mw: Quantity = Field(description="The list's length is the horizon.")
-    failed: tuple[Direction, ...] = Field((), description="Tests failed for the whole window.")
-
-
-class CaseResource(Resource):
-    """A resource, with where it starts."""
-
-    initial_mw: Number | None = Field(None, description="By default, the first move is free.")
-
-
-class Failure(Schema):
-    """A failed sufficiency test, in more detail than an area's `failed` can give."""
-
-    area: Name = Field(description="The area that failed.")
-    direction: Direction = Field(description="The test that it failed.")
-    intervals: Intervals | None = Field(None, description="Counted from 0. By default, all.")
-    export_limit_mw: Quantity | None = Field(
-        None,
-        description="Lowest net export upward, highest downward. By default, the base transfer.",
-    )
-
-
-class Shares(Schema):
-    """How a requirement is split. They sum to 1."""
-
-    demand: Limit = Field(0.0, description="Falls on buses by load.")
-    solar: Limit = Field(0.0, description="Falls on solar plants by their forecast.")
-    wind: Limit = Field(0.0, description="Falls on wind plants by their forecast.")
-
-
-class Requirement(Schema):
-    """The ramp that one pool buys."""
-
-    area: Name = Field(description="A failed area, or `pass-group`.")
-    direction: Direction = Field(description="Both are written as positive megawatts.")
-    mw: Limit = Field(description="Without a row, 0.")
-    shares: Shares = Field(Shares(demand=1), description="By default, all demand.")
-
-
-class Curve(Schema):
-    """An area's demand curve for ramp."""
-
-    area: Name = Field(description="Pass groups use each member's curve.")
-    direction: Direction = Field(description="Both are written as positive megawatts.")
-    steps: CurveSteps = Field(description="[cumulative MW, $/MWh]")
-    from_interval: int = Field(0, ge=0, description="It holds until the area's next curve.")
 
 
 class Case(System, Rules):
@@ -76,6 +31,8 @@ class Case(System, Rules):
     market: Literal["rtd", "fmm", "day-ahead"] = Field("rtd", description="5, 15 or 60 minutes.")
     areas: tuple[CaseArea, ...] = Field(min_length=1)
     resources: tuple[CaseResource, ...] = Field(min_length=1)
+    transfers: tuple[CaseTransfer, ...] = ()
+    fixed_reserves: bool = Field(False, description="Keep what is `decided`, as RTD does.")
     failures: tuple[Failure, ...] = ()
     requirements: tuple[Requirement, ...] = ()
     curves: tuple[Curve, ...] = ()
@@ -86,10 +43,13 @@ class Case(System, Rules):
 
     def window(self) -> Window:
         demand_mw = by_interval((area.demand_mw for area in self.areas), self.intervals)
-        initial = [resource.initial_mw for resource in self.resources]
+        window = Window.of(self, INTERVAL_MINUTES[self.market], demand_mw)
+        fixed_mw = by_interval((each.fixed_mw for each in self.transfers), self.intervals, np.nan)
+        if self.market != "rtd":
+            fixed_mw[:, self.only_in_rtd] = 0
         return replace(
-            Window.of(self, INTERVAL_MINUTES[self.market], demand_mw),
-            initial_mw=np.array(initial, dtype=float),
+            with_start(window, self.resources, fixed_reserves=self.fixed_reserves),
+            fixed_transfer_mw=fixed_mw,
             up=self._need("up"),
             down=self._need("down"),
         )

@@ -1,22 +1,65 @@
-"""A market design is a list of constraint families. Each may use the columns of those before it."""
+"""A market design is a list of constraint families. Each may use the blocks of those before it."""
 
 from typing import Final
 
-from flexramp.market.families.awards import awards, awards_share_ramp
+from flexramp.market.families.awards import awards
 from flexramp.market.families.balance import balance
-from flexramp.market.families.energy import bid_steps, energy, ramp_rates
+from flexramp.market.families.commitment import minimum_times, pumping, status, warm_starts
+from flexramp.market.families.energy import bid_steps, energy, ranges
+from flexramp.market.families.offline import offline_awards
+from flexramp.market.families.operating_ranges import forbidden_ranges, stepped_ramp_rates
 from flexramp.market.families.procurement import procurement, surplus, unlimited_sharing
+from flexramp.market.families.ramping import ramp_rates
+from flexramp.market.families.reserves import (
+    regulation,
+    reserve_bids,
+    reserve_requirements,
+    reserves,
+)
 from flexramp.market.families.scenarios import deployment_scenarios
+from flexramp.market.families.start_stop import committed_bid_steps, start_stop_limits
+from flexramp.market.families.storage import batteries, energy_limits
 from flexramp.market.families.transfers import no_leaning, transfers
+from flexramp.market.fleet import Fleet
 from flexramp.market.model import Family
 from flexramp.market.settings import Rules
 
 Design = tuple[Family, ...]
 
 ENERGY_ONLY: Final[Design] = (energy, bid_steps, ramp_rates, transfers, balance)
+"""For a fleet that is always on."""
 
 
-def nodal(rules: Rules) -> Design:
-    """CAISO's design of 2022."""
-    delivery = deployment_scenarios if rules.scenarios else unlimited_sharing
-    return (*ENERGY_ONLY, no_leaning, awards, awards_share_ramp, surplus, procurement, delivery)
+def nodal(fleet: Fleet, rules: Rules) -> Design:
+    """CAISO's design of 2022, less the families that this fleet has no use for."""
+    units, reserved = fleet.committed, fleet.has_reserves
+    families: list[tuple[Family, object]] = [
+        (energy, True),
+        (bid_steps, fleet.stepped),
+        (status, units),
+        (pumping, fleet.pumps),
+        (ranges, True),
+        (awards, True),
+        (reserves, reserved),
+        (offline_awards, fleet.offline_ramp or fleet.offline_reserve),
+        (reserve_bids, reserved),
+        (reserve_requirements, reserved),
+        (regulation, reserved),
+        (ramp_rates, True),
+        (minimum_times, units),
+        (warm_starts, fleet.warm_starting),
+        (start_stop_limits, units),
+        (committed_bid_steps, fleet.committed_steps),
+        (stepped_ramp_rates, fleet.ramp_steps),
+        (forbidden_ranges, fleet.bands),
+        (batteries, fleet.batteries),
+        (energy_limits, fleet.energy_limited),
+        (transfers, True),
+        (balance, True),
+        (no_leaning, True),
+        (surplus, True),
+        (procurement, True),
+        (deployment_scenarios, rules.scenarios),
+        (unlimited_sharing, not rules.scenarios),
+    ]
+    return tuple(family for family, wanted in families if wanted)

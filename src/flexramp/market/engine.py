@@ -1,5 +1,7 @@
 """Solving one window after another on the same HiGHS model."""
 
+from functools import partial
+
 from flexramp.errors import ClearingError
 from flexramp.grid.layout import Layout
 from flexramp.grid.network import Network
@@ -10,6 +12,7 @@ from flexramp.market.flow_limits import FlowLimits
 from flexramp.market.model import Model
 from flexramp.market.outcome import Outcome
 from flexramp.market.pricing import read_outcome
+from flexramp.market.search import search
 from flexramp.market.settings import Rules
 from flexramp.market.solver import InfeasibleError, Solution, Solver
 from flexramp.market.window import Window
@@ -22,27 +25,31 @@ class Engine:
 
     def __init__(self, system: System, rules: Rules, horizon: int) -> None:
         self.layout = Layout(system)
-        self._fleet, self._rules, self._horizon = Fleet(system, rules), rules, horizon
+        self.fleet, self._rules, self._horizon = Fleet(system, rules), rules, horizon
         self._solver = Solver()
-        self._limits = None
+        self._limits, self._iterations = None, 0
         if system.lines or system.dc_lines:
             self._limits = FlowLimits(Network(system, self.layout), self._solver, horizon)
 
     def solve(self, window: Window, design: Design) -> Outcome:
-        """Solve, add the flow limits that are violated, and solve again until none is."""
-        model = Model(self.layout, self._fleet, self._rules, window, self._horizon)
+        model = Model(self.layout, self.fleet, self._rules, window, self._horizon)
         for family in design:
             family(model)
         self._solver.load(model.program)
         limits = self._limits
         if limits:
             limits.renew(model)
-        solution = self._optimise(model)
-        iterations = solution.iterations
-        while limits and limits.add_violated(model, solution.values):
+        self._iterations = 0
+        found = search(model.program, self._solver, partial(self._relax, model), self._rules)
+        return read_outcome(model, found, limits, self._iterations)
+
+    def _relax(self, model: Model) -> Solution:
+        """Solve, add the flow limits that are violated, and solve again until none is."""
+        while True:
             solution = self._optimise(model)
-            iterations += solution.iterations
-        return read_outcome(model, solution, limits, iterations)
+            self._iterations += solution.iterations
+            if not (self._limits and self._limits.add_violated(model, solution.values)):
+                return solution
 
     def _optimise(self, model: Model) -> Solution:
         try:

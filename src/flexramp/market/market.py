@@ -15,10 +15,10 @@ class Market:
 
     def __init__(self, system: System, rules: Rules, horizon: int) -> None:
         self._engine = Engine(system, rules, horizon)
-        self._design = nodal(rules)
+        self._design = nodal(self._engine.fleet, rules)
         self._stranded = None if rules.scenarios else StrandedRamp(system, rules, horizon)
         self._auditor = Auditor(system, rules)
-        self.layout = self._engine.layout
+        self.layout, self.fleet = self._engine.layout, self._engine.fleet
 
     def clear(self, window: Window) -> Outcome:
         """Raises ClearingError if the window has no solution that can be published."""

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Final, Literal
 
-from flexramp.arrays import Floats
+from flexramp.arrays import Flags, Floats
 from flexramp.terms import Direction
 
 Scenario = Literal["base", "up", "down"]
@@ -39,7 +39,7 @@ class Slack:
     interval: int
     scenario: Scenario
     kind: str
-    """shortage, excess, ramp rate up or down, leaning up or down, line, flowgate or island."""
+    """docs/clearing.md lists them. One on stored energy is in megawatts over its interval."""
     name: str
     outage: str | None
     mw: float
@@ -70,13 +70,30 @@ class RampOutcome:
 
 
 @dataclass(frozen=True)
+class ReserveOutcome:
+    """The last axis follows `terms.RESERVES`."""
+
+    award_mw: Floats
+    """(intervals, resources, 4)"""
+    shadow_price: Floats
+    """(intervals, reserve zones, 4): of the row that ends in each product."""
+    price: Floats
+    """(intervals, buses, 4): the sum of the rows that the product counts in."""
+
+
+@dataclass(frozen=True)
 class Outcome:
     """Prices are in $/MWh."""
 
     interval_cost: Floats
     """(intervals): in dollars, with surplus and penalties."""
     energy_mw: Floats
-    """(intervals, resources)"""
+    """(intervals, resources), like the next three. Pumping and charging are negative."""
+    on: Flags
+    """True throughout for a resource that is not committable."""
+    pumping: Flags
+    charge_mwh: Floats
+    """A battery's, at the interval's end. Otherwise 0."""
     lmp: Floats
     """(intervals, buses): the area's price plus the congestion of all three scenarios."""
     area_price: Floats
@@ -93,10 +110,14 @@ class Outcome:
     """(intervals, DC lines)"""
     up: RampOutcome
     down: RampOutcome
+    reserves: ReserveOutcome
     constraints: tuple[Constraint, ...]
     slacks: tuple[Slack, ...]
     iterations: int
-    """Of the simplex method."""
+    """Of the simplex method, outside any search for binaries."""
+    gap: float
+    """The share of the cost that other binaries could at most save."""
+    timed_out: bool
 
     @property
     def cost(self) -> float:

@@ -1,28 +1,35 @@
 """Reading schedules and prices out of a solved model."""
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from flexramp.arrays import Floats, Integers
 from flexramp.grid.layout import ratio
 from flexramp.market.binding import flow_constraints, trade_constraints, used_slacks
 from flexramp.market.flow_limits import FlowLimits
 from flexramp.market.model import Model
-from flexramp.market.outcome import SCENARIOS, Outcome, RampOutcome
+from flexramp.market.outcome import SCENARIOS, Outcome, RampOutcome, ReserveOutcome
 from flexramp.market.program import Axis
+from flexramp.market.search import Found
 from flexramp.market.solver import Solution
-from flexramp.terms import SIGNS, Direction
+from flexramp.terms import RESERVES, RESERVES_BY_DIRECTION, SIGNS, Direction
+
+COUNTS_IN = block_diag(*(np.tri(len(each)).T for each in RESERVES_BY_DIRECTION.values()))
+"""(products, rows): whether a reserve counts in the row that ends in another."""
 
 
-def read_outcome(
-    model: Model, solution: Solution, limits: FlowLimits | None, iterations: int
-) -> Outcome:
+def read_outcome(model: Model, found: Found, limits: FlowLimits | None, iterations: int) -> Outcome:
     """Prices at the buses are split into an area's part and congestion at the distributed load."""
+    solution = found.solution
     layout, columns, values = model.layout, model.program.columns, solution.values
     lines, congestion, at_reference = flow_constraints(model, solution, limits)
     area_price = solution.duals[model.program.rows["balance"]] + at_reference.sum(axis=0)[:, None]
     return Outcome(
         interval_cost=_cost_per_hour(model, values, limits) * model.window.minutes / 60,
-        energy_mw=values[columns["energy"]],
+        energy_mw=_total(model, values, "energy"),
+        on=(_by_resource(model, values, "on") > 0.5) | ~model.fleet.committable,
+        pumping=_by_resource(model, values, "pumping") > 0.5,
+        charge_mwh=_by_resource(model, values, "charge"),
         lmp=area_price[:, layout.bus_area] + congestion.sum(axis=0),
         area_price=area_price,
         congestion=congestion,
@@ -33,10 +40,40 @@ def read_outcome(
         dc_mw=values[columns["DC line base"]],
         up=_ramp(model, solution, "up", congestion, at_reference),
         down=_ramp(model, solution, "down", congestion, at_reference),
+        reserves=_reserves(model, solution),
         constraints=(*lines, *trade_constraints(model, solution)),
         slacks=used_slacks(model, solution, limits),
         iterations=iterations,
+        gap=found.gap,
+        timed_out=found.timed_out,
     )
+
+
+def _total(model: Model, values: Floats, product: str) -> Floats:
+    """(intervals, resources): all that counts as the product."""
+    total_mw = np.zeros_like(model.window.max_mw)
+    for columns, resources, weights in model.parts_of(product):
+        total_mw[:, resources] += values[columns] * weights
+    return total_mw
+
+
+def _by_resource(model: Model, values: Floats, name: str) -> Floats:
+    """(intervals, resources): one block's values, and 0 for a resource without one."""
+    found = np.zeros_like(model.window.max_mw)
+    if owners := model.column_owners.get(name):
+        found[:, owners.index] = values[model.program.columns[name]]
+    return found
+
+
+def _reserves(model: Model, solution: Solution) -> ReserveOutcome:
+    rows, in_zone = model.program.rows, model.layout.in_reserve_zone
+    shadow_price = np.zeros_like(model.window.reserves.requirement_mw)
+    for number, product in enumerate(RESERVES):
+        if block := rows.blocks.get(f"{product} requirement"):
+            shadow_price[..., number] = solution.duals[block.index]
+    awards = [np.maximum(_total(model, solution.values, product), 0) for product in RESERVES]
+    price = in_zone.T @ shadow_price @ COUNTS_IN.T
+    return ReserveOutcome(np.stack(awards, axis=2), shadow_price, price)
 
 
 def _ramp(
@@ -63,9 +100,8 @@ def _ramp(
     area_price = np.where(need.buys, duals + sign * at_reference[scenario, :, None], 0)
     price = area_price[:, layout.bus_area] + sign * congestion[scenario]
     spread_mw = model.spread[direction].area_mw
-    award_mw = table(columns, "award", solution.values, resources, fleet.flexible.index)
     return RampOutcome(
-        award_mw=np.maximum(award_mw, 0),
+        award_mw=np.maximum(_total(model, solution.values, direction), 0),
         surplus_mw=np.maximum(
             table(columns, "surplus", solution.values, len(layout.zones), None), 0
         ),

@@ -64,9 +64,11 @@ class Program:
     def __init__(self, intervals: int, horizon: int) -> None:
         self.columns = Axis(intervals, horizon, idle=(0, 0, 0))
         self.rows = Axis(intervals, horizon, idle=(-np.inf, np.inf))
+        self.horizon = horizon
         self.slacks: list[Block] = []
+        self.binaries: list[tuple[Integers, tuple[Integers, Integers] | None]] = []
         self.fixed_cost = np.zeros(intervals)
-        self._terms: list[Sequence[np.ndarray]] = []
+        self._terms: list[Floats] = []
 
     def add_columns(
         self,
@@ -89,29 +91,29 @@ class Program:
     ) -> Integers:
         return self.rows.add(name, labels, lower, upper)
 
+    def require_binary(
+        self, columns: Integers, if_both: tuple[Integers, Integers] | None = None
+    ) -> None:
+        """With `if_both`, they only keep two other columns from being positive together."""
+        self.binaries.append((columns, if_both))
+
     def add_slack(
-        self,
-        name: str,
-        labels: Sequence[str],
-        penalty: float,
-        *,
-        lower: ArrayLike = 0,
-        upper: ArrayLike = np.inf,
+        self, name: str, labels: Sequence[str], penalty: float, *, upper: ArrayLike = np.inf
     ) -> Integers:
         """Columns whose use is reported. An infinite penalty holds them at zero."""
         if np.isinf(penalty):
-            lower, upper, penalty = 0, 0, 0
-        columns = self.add_columns(name, labels, lower=lower, upper=upper, cost=penalty)
+            upper, penalty = 0, 0
+        columns = self.add_columns(name, labels, upper=upper, cost=penalty)
         self.slacks.append(self.columns.blocks[name])
         return columns
 
     def add_terms(self, rows: Integers, columns: Integers, coefficient: ArrayLike = 1.0) -> None:
         """Add coefficient × column to each row. The three broadcast."""
-        self._terms.append(np.broadcast_arrays(rows, columns, coefficient))
+        terms = np.empty((3, *np.broadcast_shapes(rows.shape, columns.shape)))
+        terms[0], terms[1], terms[2] = rows, columns, coefficient
+        self._terms.append(terms.reshape(3, -1))
 
     def terms(self) -> tuple[Integers, Integers, Floats]:
         """The matrix, as rows, columns and coefficients."""
-        rows, columns, values = (
-            np.concatenate(parts, axis=None) for parts in zip(*self._terms, strict=True)
-        )
-        return rows, columns, values.astype(float)
+        rows, columns, values = np.hstack(self._terms)
+        return rows.astype(np.int64), columns.astype(np.int64), values

@@ -8,11 +8,12 @@ import numpy as np
 from flexramp.arrays import Floats
 from flexramp.grid.quantities import as_quantity
 from flexramp.grid.system import System
-from flexramp.market.case import Case, Curve, Failure, Requirement
+from flexramp.market.case import Case
+from flexramp.market.case_rows import Curve, Failure, Requirement
 from flexramp.market.settings import Rules
 from flexramp.market.window import RampNeed, Window
 from flexramp.schema import Schema
-from flexramp.terms import DIRECTIONS, INTERVAL_MINUTES, PARTS, PASS_GROUP, Direction
+from flexramp.terms import DIRECTIONS, INTERVAL_MINUTES, PARTS, PASS_GROUP, RESERVES, Direction
 
 
 def as_case(system: System, rules: Rules, window: Window) -> Case:
@@ -30,8 +31,19 @@ def as_case(system: System, rules: Rules, window: Window) -> Case:
         price=np.where([bool(r.steps) for r in system.resources], np.inf, window.price),
         ramp_mw_per_min=window.ramp_up_mw_per_min,
         ramp_down_mw_per_min=window.ramp_down_mw_per_min,
-        initial_mw=np.nan_to_num(window.initial_mw, nan=np.inf)[None],
+        outage=window.outage * 1.0,
+        transition=window.transition * 1.0,
+        **_by_product("mw", window.reserves.offer_mw),
+        **_by_product("price", window.reserves.price),
     )
+    for position, (row, start) in enumerate(zip(resources, _starts(window), strict=True)):
+        row |= start
+        if row["ramp_steps"]:
+            row["ramp_mw_per_min"] = row["ramp_down_mw_per_min"] = None
+        if row["committable"]:
+            row["must_run"] = as_quantity(window.commitment.must_run[:, position] * 1.0)
+        if row["max_mwh"] is None:
+            del row["initial_mwh"], row["final_mwh"]
     needs = [(window.need(direction), direction, areas) for direction in DIRECTIONS]
     return Case.model_validate(
         {
@@ -45,7 +57,13 @@ def as_case(system: System, rules: Rules, window: Window) -> Case:
             "lines": rated[:lines],
             "flowgates": rated[lines:],
             "dc_lines": _rows(system.dc_lines, limit_mw=window.dc_max_mw, min_mw=window.dc_min_mw),
-            "transfers": _rows(system.transfers, limit_mw=window.transfer_mw),
+            "transfers": _rows(
+                system.transfers, limit_mw=window.transfer_mw, fixed_mw=window.fixed_transfer_mw
+            ),
+            "reserve_zones": _rows(
+                system.reserve_zones, **_by_product("mw", window.reserves.requirement_mw)
+            ),
+            "fixed_reserves": window.reserves.fixed,
             "contingencies": system.contingencies,
             "resources": resources,
             "failures": [row for each in needs for row in _failures(*each)],
@@ -60,6 +78,35 @@ def _rows(elements: Sequence[Schema], **columns: Floats) -> list[dict[str, Any]]
         element.model_dump() | {key: as_quantity(table[:, n]) for key, table in columns.items()}
         for n, element in enumerate(elements)
     ]
+
+
+def _by_product(suffix: str, table: Floats) -> dict[str, Floats]:
+    return {f"{product}_{suffix}": table[..., n] for n, product in enumerate(RESERVES)}
+
+
+def _starts(window: Window) -> Iterator[dict[str, Any]]:
+    """For each resource, where it starts and what is decided for it."""
+    commitment, reserves, stored = window.commitment, window.reserves, window.stored
+    starts = {
+        "initial_mw": window.initial_mw,
+        "initial_on": commitment.initial_on,
+        "initial_hours": commitment.initial_hours,
+        "initial_mwh": stored.initial_mwh.clip(0),
+        "final_mwh": stored.final_mwh,
+    }
+    decided = {
+        **{key: getattr(commitment, key) * 1.0 for key in ("may_run", "must_pump", "may_pump")},
+        **_by_product("mw", reserves.held_mw),
+        "reach_up_mw": reserves.reach_mw[..., 0],
+        "reach_down_mw": reserves.reach_mw[..., 1],
+        "use_min_mwh": stored.use_min_mwh,
+        "use_max_mwh": stored.use_max_mwh,
+    }
+    for n in range(len(window.initial_mw)):
+        yield {
+            **{key: as_quantity(values[n : n + 1]) for key, values in starts.items()},
+            "decided": {key: as_quantity(table[:, n]) for key, table in decided.items()},
+        }
 
 
 def _failures(need: RampNeed, direction: Direction, areas: list[str]) -> Iterator[Failure]:

@@ -20,6 +20,11 @@ class Penalties(Schema):
     line: Penalty = Field(1500, description="Flow beyond a line's or flowgate's limit.")
     leaning: Penalty = Field(1500, description="Net export beyond a failed area's limit.")
     ramp_rate: Penalty = Field(2000, description="A move that a resource's own limits force.")
+    reserve_up: Penalty = Field(250, description="Each row of upward reserve that falls short.")
+    reserve_down: Penalty = Field(158, description="Regulation down that falls short.")
+    reserve_release: Penalty = Field(1200, description="Reserve that RTD cannot hold.")
+    stored_energy: Penalty = Field(2000, description="Energy beyond a battery's or a daily limit.")
+    charge_target: Penalty = Field(100, description="Charge below target at a window's end.")
     ramp_up: float = Field(247, gt=0, description="The highest price of upward surplus.")
     ramp_down: float = Field(155, gt=0, description="The highest price of downward surplus.")
 
@@ -38,7 +43,25 @@ class DefaultCurves(Schema):
     down: CurveSteps | None = Field(None, description="Without one, surplus costs the penalty.")
 
 
-class Rules(Schema):
+class RampSharing(Schema):
+    """How much of each award is taken out of the ramp that is left for energy."""
+
+    regulation: float = Field(1, ge=0, le=1, description="α, in both directions.")
+    spin: float = Field(0, ge=0, le=1, description="β.")
+    non_spin: float = Field(0, ge=0, le=1, description="γ.")
+    award: float = Field(1, gt=0, le=1, description="Of the ramp award itself.")
+
+
+class Effort(Schema):
+    """When to stop looking for a cheaper commitment."""
+
+    gap: float = Field(0.001, ge=0, lt=1, description="Once within this share of the least cost.")
+    time_limit_seconds: float = Field(
+        120, gt=0, description="Or after this long, with the best found and its gap."
+    )
+
+
+class Rules(Effort):
     """How one window is cleared."""
 
     scenarios: bool = Field(
@@ -51,7 +74,9 @@ class Rules(Schema):
     energy_bid_cap: float = Field(
         1000, gt=0, description="$/MWh. Above 1,000, the demand curves' prices are doubled."
     )
+    reserve_minutes: float = Field(10, gt=0, description="Reserves fit in this much ramp.")
     penalties: Penalties = Penalties()
+    ramp_sharing: RampSharing = RampSharing()
     default_curves: DefaultCurves = DefaultCurves()
 
 

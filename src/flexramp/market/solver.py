@@ -11,8 +11,7 @@ from flexramp.arrays import Flags, Floats, Integers
 from flexramp.errors import ClearingError
 from flexramp.market.program import Program
 
-_OPTIONS: dict[str, bool | int | float | str] = {
-    "output_flag": False,
+_OPTIONS: dict[str, float | str] = {
     "solver": "simplex",
     # Devex: steepest-edge weights are lost with each new row, and cost more than a warm solve.
     "simplex_dual_edge_weight_strategy": 1,
@@ -23,10 +22,22 @@ _OPTIONS: dict[str, bool | int | float | str] = {
 class Solution:
     """An optimum. Duals are the change in cost for a unit more of the bound that binds."""
 
+    cost: float
+    """$/h"""
     values: Floats
     reduced_costs: Floats
     duals: Floats
     iterations: int
+
+
+@dataclass(frozen=True)
+class Branched:
+    """The best whole solution that a search found, if any, and a bound on all of them."""
+
+    values: Floats | None
+    cost: float
+    bound: float
+    timed_out: bool
 
 
 class InfeasibleError(ClearingError):
@@ -41,10 +52,7 @@ class Solver:
     """Holds a program's columns and rows, and after them any that are appended."""
 
     def __init__(self) -> None:
-        # Any, as highspy's type stubs lack several of its methods.
-        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        for option, value in _OPTIONS.items():
-            _check(self._highs.setOptionValue(option, value))
+        self._highs = _new_highs(_OPTIONS)
         self._columns = np.empty((3, 0))
         self._rows = np.empty((2, 0))
         self._terms: tuple[Integers, Integers, Floats] | None = None
@@ -66,6 +74,11 @@ class Solver:
             if not all(map(np.array_equal, terms, self._terms)):
                 self._change_matrix(_matrix(terms, shape), np.isfinite(rows).sum(axis=0) > 0)
         self._terms = terms
+        _check(self._highs.changeObjectiveOffset(program.fixed_cost.sum()))
+
+    @property
+    def row_count(self) -> int:
+        return int(self._rows.shape[1])
 
     def append_columns(self, lower: Floats, upper: Floats, cost: Floats) -> Integers:
         first, count = self._columns.shape[1], len(cost)
@@ -88,6 +101,11 @@ class Solver:
             _check(self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper))
             self._rows[:, rows] = lower, upper
 
+    def bound_columns(self, columns: Integers, lower: Floats, upper: Floats) -> None:
+        """Until the next program is loaded."""
+        _check(self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper))
+        self._columns[:2, columns] = lower, upper
+
     def set_coefficients(self, rows: Integers, columns: Integers, values: Floats) -> None:
         for entry in zip(rows.tolist(), columns.tolist(), values.tolist(), strict=True):
             _check(self._highs.changeCoeff(*entry))
@@ -100,10 +118,41 @@ class Solver:
                 raise self._failure()
         solution, info = self._highs.getSolution(), self._highs.getInfo()
         return Solution(
+            cost=info.objective_function_value,
             values=np.array(solution.col_value) + 0.0,  # adding zero turns −0 into 0
             reduced_costs=np.array(solution.col_dual) + 0.0,
             duals=np.array(solution.row_dual) + 0.0,
             iterations=info.simplex_iteration_count,
+        )
+
+    def branch(
+        self,
+        binaries: Integers,
+        gap: float,
+        seconds: float,
+        *,
+        fixed: tuple[Integers, Floats] | None = None,
+        start: Floats | None = None,
+        target: float = -np.inf,
+    ) -> Branched:
+        """Search a copy of the model, so that the LP keeps its basis. A cost of `target` will do."""
+        highs = _new_highs({"mip_rel_gap": gap, "time_limit": seconds, "objective_target": target})
+        _check(highs.passModel(self._highs.getLp()))
+        whole = np.full(len(binaries), int(highspy.HighsVarType.kInteger), np.uint8)
+        _check(highs.changeColsIntegrality(len(binaries), binaries.astype(np.int32), whole))
+        if fixed:
+            columns, values = fixed
+            _check(highs.changeColsBounds(len(columns), columns.astype(np.int32), values, values))
+        if start is not None:
+            _check(highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start))
+        highs.run()
+        info = highs.getInfo()
+        found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+        return Branched(
+            values=np.array(highs.getSolution().col_value) if found else None,
+            cost=info.objective_function_value,
+            bound=info.mip_dual_bound,
+            timed_out=highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit,
         )
 
     def _run(self) -> bool:
@@ -138,6 +187,14 @@ class Solver:
         if len(rows):
             self.set_coefficients(rows, columns, wanted[rows, columns])
         self._matrix = wanted
+
+
+def _new_highs(options: dict[str, float | str]) -> Any:  # noqa: ANN401
+    """Untyped, as highspy's stubs lack several of its methods."""
+    highs = highspy.Highs()  # type: ignore[no-untyped-call]
+    for option, value in {"output_flag": False, **options}.items():
+        _check(highs.setOptionValue(option, value))
+    return highs
 
 
 def _matrix(terms: tuple[Integers, Integers, Floats], shape: tuple[int, int]) -> sparse.csr_array:

@@ -12,7 +12,7 @@ from flexramp.market.families.procurement import procurement, surplus
 from flexramp.market.families.scenarios import deployment_scenarios
 from flexramp.market.families.transfers import transfers
 from flexramp.market.model import Model
-from flexramp.market.outcome import SCENARIOS, Outcome, RampOutcome
+from flexramp.market.outcome import Outcome, RampOutcome
 from flexramp.market.settings import DefaultCurves, Penalties, Rules
 from flexramp.market.window import RampNeed, Window
 from flexramp.terms import DIRECTIONS, Direction
@@ -50,12 +50,12 @@ class StrandedRamp:
 
 def _as_cleared(cleared: Outcome, model: Model) -> None:
     """E is fixed, and each award may only shrink."""
-    program, flexible, energy_mw = model.program, model.fleet.flexible, cleared.energy_mw
-    energy = program.add_columns("energy", model.layout.resources, lower=energy_mw, upper=energy_mw)
-    model.inject_at(SCENARIOS, energy, model.layout.resource_bus)
+    everyone, energy_mw = model.fleet.everyone, cleared.energy_mw
+    model.columns("energy", everyone, lower=energy_mw, upper=energy_mw)
+    model.count_as("energy", "energy")
     for direction in DIRECTIONS:
-        award_mw = cleared.ramp(direction).award_mw[:, flexible.index]
-        program.add_columns(f"award {direction}", flexible.names, upper=award_mw)
+        model.columns(direction, everyone, upper=cleared.ramp(direction).award_mw)
+        model.count_as(direction, direction)
 
 
 def _no_curves(need: RampNeed) -> RampNeed:

@@ -1,15 +1,17 @@
 """Everything that may differ from one clearing to the next, as arrays with a row per interval."""
 
-from dataclasses import dataclass, fields, replace
-from typing import Self, TypeVar
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields, is_dataclass, replace
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
 from flexramp.arrays import Flags, Floats, Integers
 from flexramp.grid.elements import Flowgate, Line
 from flexramp.grid.quantities import by_interval
+from flexramp.grid.resource import Resource
 from flexramp.grid.system import System
-from flexramp.terms import PARTS, Direction
+from flexramp.terms import PARTS, RESERVES, Direction
 
 
 @dataclass(frozen=True)
@@ -64,8 +66,56 @@ class RampNeed:
 
 
 @dataclass(frozen=True)
+class Commitment:
+    """What is already decided about committable resources. The others' columns mean nothing."""
+
+    must_run: Flags
+    """(intervals, resources), like the next three. It yields to `may_run` and to an outage."""
+    may_run: Flags
+    must_pump: Flags
+    may_pump: Flags
+    initial_on: Floats
+    """(resources): 1 or 0 in the interval before. NaN leaves the first status free of charge."""
+    initial_hours: Floats
+    """(resources): how long it has been so."""
+
+
+@dataclass(frozen=True)
+class Reserves:
+    """The last axis follows `terms.RESERVES`."""
+
+    requirement_mw: Floats
+    """(intervals, zones, 4): each product's own part, before they cascade."""
+    offer_mw: Floats
+    """(intervals, resources, 4), like the next two."""
+    price: Floats
+    held_mw: Floats
+    """Awarded by the market above. It costs nothing more to keep."""
+    reach_mw: Floats
+    """(intervals, resources, 2): the most reserve, upward and downward, that RTD could hold."""
+    fixed: bool = False
+    """As in RTD: nothing is bought, and what is held is released only at a penalty."""
+
+
+@dataclass(frozen=True)
+class StoredEnergy:
+    """For batteries, and for resources with a daily limit."""
+
+    initial_mwh: Floats
+    """(resources): a battery's charge at the start."""
+    final_mwh: Floats
+    """(resources): the charge that it aims to end with."""
+    use_min_mwh: Floats
+    """(intervals, resources): bounds on net energy, from the window's start to each one's end."""
+    use_max_mwh: Floats
+
+
+@dataclass(frozen=True)
 class Window:
-    """Columns follow the system's order. Infinity is no limit."""
+    """Columns follow the system's order. Infinity is no limit.
+
+    A window changes the values of a system's limits, and gives no resource a kind that it lacks.
+    """
 
     minutes: int
     initial_mw: Floats
@@ -73,51 +123,89 @@ class Window:
     demand_mw: Floats
     """(intervals, areas)"""
     min_mw: Floats
-    """(intervals, resources), like the next four."""
+    """(intervals, resources), like the next six. Both limits are 0 in an outage."""
     max_mw: Floats
     price: Floats
-    """The flat bid, or the price of the first step."""
+    """The flat bid, or the price of the first step. Later steps keep their premium over it."""
     ramp_up_mw_per_min: Floats
+    """With `ramp_steps`, the fastest of them."""
     ramp_down_mw_per_min: Floats
+    outage: Flags
+    transition: Flags
     limit_mw: Floats
     """(intervals, lines then flowgates), like the next."""
     emergency_mw: Floats
     transfer_mw: Floats
-    """(intervals, transfers)"""
+    """(intervals, transfers), like the next."""
+    fixed_transfer_mw: Floats
+    """A schedule that holds in every scenario, or NaN."""
     dc_min_mw: Floats
     """(intervals, DC lines), like the next."""
     dc_max_mw: Floats
     up: RampNeed
     down: RampNeed
+    commitment: Commitment
+    reserves: Reserves
+    stored: StoredEnergy
 
     @classmethod
     def of(cls, system: System, minutes: int, demand_mw: Floats) -> Self:
-        """The system's own limits and bids, with a free start and no ramp to buy."""
+        """The system's own limits and bids: a free start, nothing decided and no ramp to buy."""
         count, areas = demand_mw.shape
         resources = system.resources
         rated: tuple[Line | Flowgate, ...] = (*system.lines, *system.flowgates)
-        limit = by_interval((each.limit_mw for each in rated), count)
-        emergency = by_interval((each.emergency_mw for each in rated), count, np.nan)
-        ramp_up = by_interval((each.ramp_mw_per_min for each in resources), count)
-        ramp_down = by_interval((each.ramp_down_mw_per_min for each in resources), count, np.nan)
-        dc_max = by_interval((link.limit_mw for link in system.dc_lines), count)
-        dc_min = by_interval((link.min_mw for link in system.dc_lines), count, np.nan)
+
+        def table(elements: Sequence[object], key: str, missing: float = np.inf) -> Floats:
+            return by_interval((getattr(each, key) for each in elements), count, missing)
+
+        def by_product(elements: Sequence[object], suffix: str) -> Floats:
+            return np.stack([table(elements, f"{each}_{suffix}") for each in RESERVES], axis=2)
+
+        limit, emergency = table(rated, "limit_mw"), table(rated, "emergency_mw", np.nan)
+        ramp_up = by_interval(map(_fastest, resources), count)
+        ramp_down = table(resources, "ramp_down_mw_per_min", np.nan)
+        dc_max, dc_min = (
+            table(system.dc_lines, "limit_mw"),
+            table(system.dc_lines, "min_mw", np.nan),
+        )
+        outage, offer_mw = table(resources, "outage") > 0, by_product(resources, "mw")
+        unknown, unlimited = np.full(len(resources), np.nan), np.full(outage.shape, np.inf)
+        charge_mwh = np.array([(r.min_mwh + (r.max_mwh or 0)) / 2 for r in resources])
         return cls(
             minutes=minutes,
-            initial_mw=np.full(len(resources), np.nan),
+            initial_mw=unknown,
             demand_mw=demand_mw,
-            min_mw=by_interval((each.min_mw for each in resources), count),
-            max_mw=by_interval((each.max_mw for each in resources), count),
+            min_mw=np.where(outage, 0, table(resources, "min_mw")),
+            max_mw=np.where(outage, 0, table(resources, "max_mw")),
             price=by_interval((r.steps[0][1] if r.steps else r.price for r in resources), count),
             ramp_up_mw_per_min=ramp_up,
             ramp_down_mw_per_min=np.where(np.isnan(ramp_down), ramp_up, ramp_down),
+            outage=outage,
+            transition=table(resources, "transition") > 0,
             limit_mw=limit,
             emergency_mw=np.where(np.isnan(emergency), limit, emergency),
-            transfer_mw=by_interval((each.limit_mw for each in system.transfers), count),
+            transfer_mw=table(system.transfers, "limit_mw"),
+            fixed_transfer_mw=np.full((count, len(system.transfers)), np.nan),
             dc_min_mw=np.where(np.isnan(dc_min), -dc_max, dc_min),
             dc_max_mw=dc_max,
             up=RampNeed.nothing(count, areas),
             down=RampNeed.nothing(count, areas),
+            commitment=Commitment(
+                must_run=table(resources, "must_run") > 0,
+                may_run=np.ones_like(outage),
+                must_pump=np.zeros_like(outage),
+                may_pump=np.ones_like(outage),
+                initial_on=unknown,
+                initial_hours=unlimited[0].copy(),
+            ),
+            reserves=Reserves(
+                requirement_mw=by_product(system.reserve_zones, "mw"),
+                offer_mw=offer_mw,
+                price=by_product(resources, "price"),
+                held_mw=np.zeros_like(offer_mw),
+                reach_mw=np.stack([unlimited, unlimited], axis=2),
+            ),
+            stored=StoredEnergy(charge_mwh, np.zeros(len(resources)), -unlimited, unlimited),
         )
 
     @property
@@ -134,14 +222,24 @@ class Window:
 
     def part(self, intervals: slice) -> Self:
         """A copy of some of the intervals."""
-        up, down = _rows(self.up, intervals), _rows(self.down, intervals)
-        return replace(_rows(self, intervals), up=up, down=down)
+        return map_tables(self, lambda table: table[intervals].copy())
 
 
-TablesT = TypeVar("TablesT", bound=Window | RampNeed)
+TablesT = TypeVar("TablesT", bound=Window | RampNeed | Commitment | Reserves | StoredEnergy)
 
 
-def _rows(tables: TablesT, intervals: slice) -> TablesT:
-    values = {field.name: getattr(tables, field.name) for field in fields(tables)}
-    cut = {name: v[intervals].copy() for name, v in values.items() if getattr(v, "ndim", 0) > 1}
-    return replace(tables, **cut)
+def map_tables(tables: TablesT, change: Callable[[Any], Any]) -> TablesT:
+    """Apply `change` to every array that has a row per interval."""
+    changed = {}
+    for field in fields(tables):
+        value: Any = getattr(tables, field.name)
+        if is_dataclass(type(value)):
+            changed[field.name] = map_tables(value, change)
+        elif getattr(value, "ndim", 0) > 1:
+            changed[field.name] = change(value)
+    return replace(tables, **changed)
+
+
+def _fastest(resource: Resource) -> float | tuple[float, ...] | None:
+    steps = resource.ramp_steps
+    return max(rate for _, rate in steps) if steps else resource.ramp_mw_per_min

@@ -12,7 +12,9 @@ def balance(model: Model) -> None:
     layout, program, demand_mw = model.layout, model.program, model.window.demand_mw
     penalties = model.rules.penalties
     rows = program.add_rows("balance", layout.areas, lower=demand_mw, upper=demand_mw)
-    program.add_terms(rows[:, layout.resource_area], program.columns["energy"])
+    for columns, resources, weights in model.parts_of("energy"):
+        program.add_terms(rows[:, layout.resource_area[resources]], columns, weights)
+    model.inject_product(SCENARIOS, "energy")
     program.add_terms(rows, program.columns["net export"], -1)
     for name, penalty, sign in (
         ("shortage", penalties.shortage, 1),

@@ -35,7 +35,6 @@ def procurement(model: Model) -> None:
     the pass group's, which therefore needs no row of its own.
     """
     layout, program = model.layout, model.program
-    area = layout.resource_area[model.fleet.flexible.index]
     for direction in DIRECTIONS:
         need, spread_mw = model.window.need(direction), model.spread[direction].area_mw
         most_mw = np.where(need.buys & ~need.failed, np.inf, 0)
@@ -45,7 +44,8 @@ def procurement(model: Model) -> None:
         rows = program.add_rows(
             f"requirement {direction}", layout.areas, lower=spread_mw, upper=spread_mw
         )
-        program.add_terms(rows[:, area], program.columns[f"award {direction}"])
+        for columns, resources, _ in model.parts_of(direction):
+            program.add_terms(rows[:, layout.resource_area[resources]], columns)
         program.add_terms(rows[:, layout.zone_area], program.columns[f"surplus {direction}"])
         program.add_terms(rows, shared, -1)
 

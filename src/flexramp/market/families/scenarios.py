@@ -14,7 +14,6 @@ def deployment_scenarios(model: Model) -> None:
     zone as the requirement did. Without a requirement a scenario is the base case, and is left out.
     """
     layout, program = model.layout, model.program
-    bus = layout.resource_bus[model.fleet.flexible.index]
     for direction in DIRECTIONS:
         sign, spread = SIGNS[direction], model.spread[direction]
         scenario = SCENARIOS.index(direction)
@@ -24,6 +23,6 @@ def deployment_scenarios(model: Model) -> None:
 
         weight = sign * ratio(spread.bus_mw, spread.zone_mw[:, layout.bus_zone])
         unbought = program.columns[f"surplus {direction}"]
-        model.inject_at([direction], program.columns[f"award {direction}"], bus, sign)
+        model.inject_product([direction], direction, sign)
         model.inject_across([direction], unbought, layout.bus_zone, weight)
         model.fixed_injection_mw[scenario] -= sign * spread.bus_mw

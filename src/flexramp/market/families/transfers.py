@@ -28,10 +28,9 @@ def no_leaning(model: Model) -> None:
 def schedule_transfers(model: Model, scenario: Scenario, enforced: Flags) -> Integers:
     """Add one scenario's transfers and DC flows. Returns the rows Σ transfers − T = 0."""
     layout, program, window = model.layout, model.program, model.window
-    limit_mw = window.transfer_mw
-    traded = program.add_columns(
-        f"transfer {scenario}", layout.transfers, lower=-limit_mw, upper=limit_mw
-    )
+    fixed_mw, limit_mw = window.fixed_transfer_mw, window.transfer_mw
+    lower, upper = (np.where(np.isnan(fixed_mw), mw, fixed_mw) for mw in (-limit_mw, limit_mw))
+    traded = program.add_columns(f"transfer {scenario}", layout.transfers, lower=lower, upper=upper)
     leeway = np.where(enforced, 0, np.inf)[:, None]
     rows = program.add_rows(f"net export {scenario}", layout.areas, lower=-leeway, upper=leeway)
     program.add_terms(rows[:, layout.transfer_from], traded)

@@ -1,0 +1,106 @@
+"""The rows of a case file that a system does not have, or has with less."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from flexramp.grid.elements import Area, Transfer
+from flexramp.grid.quantities import CurveSteps, Limit, Name, Number, Quantity, Size, Switch
+from flexramp.grid.resource import Resource
+from flexramp.schema import Schema
+from flexramp.terms import Direction
+
+Intervals = tuple[Annotated[int, Field(ge=0, strict=True)], ...]
+
+
+class CaseArea(Area):
+    """A balancing area, with its demand."""
+
+    demand_mw: Quantity = Field(description="The list's length is the horizon.")
+    failed: tuple[Direction, ...] = Field((), description="Tests failed for the whole window.")
+
+
+class CaseTransfer(Transfer):
+    """A transfer, with any schedule that it must keep."""
+
+    fixed_mw: Quantity | None = Field(None, description="By default, the market sets it.")
+
+
+class Decided(Schema):
+    """What the markets above have decided for a resource. A saved window needs these."""
+
+    may_run: Switch | None = Field(None, description="By default, once it has had time to start.")
+    must_pump: Switch = Field(0.0, description="1 while it pumps.")
+    may_pump: Switch = Field(1.0, description="0 while it does not.")
+    reg_up_mw: Limit = Field(0.0, description="Reserve that it already holds, like the next three.")
+    spin_mw: Limit = 0.0
+    non_spin_mw: Limit = 0.0
+    reg_down_mw: Limit = 0.0
+    reach_up_mw: Limit | None = Field(
+        None, description="The most upward reserve that RTD can hold."
+    )
+    reach_down_mw: Limit | None = Field(None, description="The most regulation down, likewise.")
+    use_min_mwh: Quantity | None = Field(
+        None,
+        description="Net energy by each interval's end. By default, a share of the daily limit.",
+    )
+    use_max_mwh: Quantity | None = None
+
+
+class CaseResource(Resource):
+    """A resource, with where it starts."""
+
+    initial_mw: Number | None = Field(None, description="By default, the first move is free.")
+    initial_on: bool | None = Field(
+        None, description="By default, whether `initial_mw` is above 0."
+    )
+    initial_hours: Size | None = Field(None, description="Time on or off. By default, very long.")
+    initial_mwh: Size | None = Field(None, description="A battery's charge. By default, halfway.")
+    final_mwh: Size = Field(0.0, description="The charge that it aims to end the window with.")
+    decided: Decided = Decided()
+
+    @model_validator(mode="after")
+    def _check_start(self) -> Self:
+        if self.initial_on is False and (self.initial_mw or 0) > 0:
+            raise ValueError(f"resource {self.name} is off, but its initial_mw is above 0")
+        if max(self.initial_mwh or 0, self.final_mwh) > (self.max_mwh or 0):
+            raise ValueError(f"resource {self.name}: initial_mwh or final_mwh is above max_mwh")
+        return self
+
+
+class Failure(Schema):
+    """A failed sufficiency test, in more detail than an area's `failed` can give."""
+
+    area: Name = Field(description="The area that failed.")
+    direction: Direction = Field(description="The test that it failed.")
+    intervals: Intervals | None = Field(None, description="Counted from 0. By default, all.")
+    export_limit_mw: Quantity | None = Field(
+        None,
+        description="Lowest net export upward, highest downward. By default, the base transfer.",
+    )
+
+
+class Shares(Schema):
+    """How a requirement is split. They sum to 1."""
+
+    demand: Limit = Field(0.0, description="Falls on buses by load.")
+    solar: Limit = Field(0.0, description="Falls on solar plants by their forecast.")
+    wind: Limit = Field(0.0, description="Falls on wind plants by their forecast.")
+
+
+class Requirement(Schema):
+    """The ramp that one pool buys."""
+
+    area: Name = Field(description="A failed area, or `pass-group`.")
+    direction: Direction = Field(description="Both are written as positive megawatts.")
+    mw: Limit = Field(description="Without a row, 0.")
+    shares: Shares = Field(Shares(demand=1), description="By default, all demand.")
+
+
+class Curve(Schema):
+    """An area's demand curve for ramp."""
+
+    area: Name = Field(description="Pass groups use each member's curve.")
+    direction: Direction = Field(description="Both are written as positive megawatts.")
+    steps: CurveSteps = Field(description="[cumulative MW, $/MWh]")
+    from_interval: int = Field(0, ge=0, description="It holds until the area's next curve.")
