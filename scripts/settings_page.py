@@ -56,7 +56,7 @@ def _section(model: type[BaseModel], table: str) -> Iterator[str]:
         if isinstance(kind, type) and issubclass(kind, BaseModel):
             nested.append((kind, path))
             continue
-        if get_origin(kind) is dict:
+        if get_origin(kind) is dict and get_args(kind)[1] is not str:
             nested.append((get_args(kind)[1], f"{path}.NAME"))
         default = shown_default(field.get_default(call_default_factory=True))
         yield f"| `{key}` | {_takes(schemas[key])} | {default} | {field.description} |"
@@ -69,13 +69,15 @@ def _takes(schema: dict[str, Any]) -> str:
     schema = schema.get("anyOf", [schema])[0]
     if "enum" in schema:
         return " or ".join(f'`"{choice}"`' for choice in schema["enum"])
+    if schema.get("additionalProperties") == {"type": "string"}:
+        return "table of texts"
     words = {"array": "list", "object": "tables", "string": schema.get("format", "text")}
     bounds = [f"{sign} {schema[key]:,.10g}" for key, sign in BOUNDS.items() if key in schema]
     return ", ".join([words.get(schema["type"], schema["type"]), *bounds])
 
 
 def shown_default(value: object) -> str:
-    if value is None or value == {}:
+    if value is None or value in ({}, ()):
         return "not set"
     return f"`{value if isinstance(value, time) else json.dumps(value)}`"
 

@@ -30,7 +30,7 @@ def load_file(workspace: Workspace, path: Path) -> Receipt:
     log = StageLog("ingest")
     receipt = inbox.load(workspace, path)
     if receipt.ingested and not receipt.reason:
-        log.done(str(receipt.ingested))
+        log.done(str(receipt.ingested), receipt.ingested.warnings)
     else:
         log.warn([f"{receipt.name}: {_outcome(receipt)}"])
     return receipt
@@ -46,7 +46,8 @@ def report_inbox(workspace: Workspace, scan: Scan, receipts: Sequence[Receipt]) 
     if rows:
         cells = [[printable(text) for text in row] for row in rows]
         files = Section("Files", pl.DataFrame(cells, ["file", "outcome"], orient="row"))
-        page = as_markdown(Summary("Inbox", (files,), ()))
+        warnings = (w for each in receipts if each.ingested for w in each.ingested.warnings)
+        page = as_markdown(Summary("Inbox", (files,), tuple(map(printable, warnings))))
         create_markdown_artifact(page, key="inbox", description="What became of each file")
 
 

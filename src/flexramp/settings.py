@@ -1,11 +1,13 @@
 """The workspace's `flexramp.toml`. The tables of the engine's parts are defined beside them."""
 
+import re
 from datetime import date, time
 from typing import Self
 from zoneinfo import available_timezones
 
 from pydantic import Field, field_validator, model_validator
 
+from flexramp.file_settings import FileSettings
 from flexramp.market.settings import MarketSettings
 from flexramp.schema import Schema
 from flexramp.sizing.settings import SizingSettings
@@ -41,6 +43,28 @@ class ReferenceSettings(Schema):
     days: int = Field(7, ge=1, le=60, description="Earlier days that give the mean change.")
 
 
+class OasisSettings(Schema):
+    """Downloading from CAISO's OASIS."""
+
+    enabled: bool = Field(False, description="The daily run and `backfill` fetch what they need.")
+    url: str = Field(
+        "https://oasis.caiso.com/oasisapi/SingleZip", description="Where queries are sent."
+    )
+    request_seconds: float = Field(
+        5, ge=0, le=300, description="The pause between requests. OASIS asks for 5."
+    )
+    attempts: int = Field(5, ge=1, le=20, description="Tries of a request. The pause doubles.")
+    timeout_seconds: float = Field(300, gt=0, le=3600, description="The wait for one reply.")
+    largest_reply_mb: float = Field(100, gt=0, le=1000, description="A larger reply is refused.")
+
+    @field_validator("url")
+    @classmethod
+    def _plain_address(cls, url: str) -> str:
+        if not re.fullmatch(r"https?://[^\s/?#@]+(/[^\s?#]*)?", url):
+            raise ValueError("must be an http or https address, with no login and no query")
+        return url
+
+
 class Settings(Schema):
     """Everything that a workspace can set."""
 
@@ -58,6 +82,8 @@ class Settings(Schema):
     method: Method = Field("mosaic", description="The sizing method that the market buys to.")
     lock_wait_seconds: float = Field(120, ge=0, description="How long to wait for the database.")
     run_wait_minutes: float = Field(720, ge=0, description="How long to wait for another run.")
+    oasis: OasisSettings = OasisSettings()
+    files: dict[str, FileSettings] = Field({}, description="How to read your own layouts.")
     samples: SampleSettings = SampleSettings()
     reference: ReferenceSettings = ReferenceSettings()
     sizing: SizingSettings = SizingSettings()

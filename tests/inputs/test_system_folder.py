@@ -158,7 +158,7 @@ def test_a_folder_is_read_again_only_when_it_changes(root):
         ("lines_series", "20:00", "20:02", "line 3, interval_start: '2021-06-14 20:02' is not the"),
         ("lines_series", "20:00", "23:00Z", "line 3, interval_start: '2021-06-14 23:00Z' comes a"),
         ("lines_series", "06-14 20:00", "11-07 01:30",
-         "line 3, interval_start: '2021-11-07 01:30' is skipped or repeated"),
+         "line 3: the time is in the repeated autumn hour"),
         ("resources_series", "mesa solar", "mesa", "line 2, name: 'mesa' is not in resources.csv"),
         ("resources_series", "mesa solar", "lake hydro", "line 2, profile_mw: '200' is for a res"),
         ("resources_series", ",,,200", ",,,", "line 3: oasis solar has a profile_mw while mesa"),
@@ -191,7 +191,7 @@ def test_a_contingency_that_splits_the_network_names_its_line(root):
     ("old", "new", "message"),
     [
         ("dc_lines.csv", "DClines.csv", "DClines.csv: .* Did you mean dc_lines.csv"),
-        ("lines.csv", "lines.xlsx", "lines.xlsx: .* Did you mean lines.csv"),
+        ("lines.csv", "lines.ods", "lines.ods: .* Did you mean lines.csv"),
         ("contingencies.csv", "outages.csv", "outages.csv: .* The tables are areas.csv, "),
         ("areas.csv", "notes.txt", "areas.csv is missing"),
         ("", "../elsewhere", "system is neither rts-gmlc nor a folder"),

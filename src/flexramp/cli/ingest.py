@@ -12,7 +12,9 @@ from flexramp.errors import InputError
 
 FilesArgument = Annotated[
     list[Path],
-    typer.Argument(metavar="FILE...", help="CSV or Parquet. A later file corrects an earlier one."),
+    typer.Argument(
+        metavar="FILE...", help="CSV, Parquet or xlsx. A later file corrects an earlier one."
+    ),
 ]
 ForceOption = Annotated[
     bool, typer.Option("--force", help="Store a file again, undoing later corrections of it.")
@@ -37,6 +39,8 @@ def ingest(
         try:
             ingested = ingest_file(opened, path, repeat="store" if force else "compare")
             say(f"Warning: {ingested}" if ingested.overruled else str(ingested))
+            for warning in ingested.warnings:
+                say(f"Warning: {warning}")
             changed |= not ingested.already_stored
         except InputError as error:
             complain(error)

@@ -1,7 +1,6 @@
 """A user's own system, from a folder of CSV files."""
 
 from collections import defaultdict
-from pathlib import Path
 from typing import Any, Final, NamedTuple
 
 import polars as pl
@@ -15,7 +14,7 @@ from flexramp.inputs.system_folder_files import (
     BidStep,
     File,
     FlowgateLine,
-    check_file_names,
+    Folder,
     open_file,
     read_column,
     refuse_repeats,
@@ -38,11 +37,9 @@ class _Row(NamedTuple):
     fields: dict[str, Any]
 
 
-def read_folder(folder: Path, time_zone: str) -> SystemSeries:
-    """Times without an offset are in `time_zone`."""
-    check_file_names(folder)
+def read_folder(folder: Folder) -> SystemSeries:
     rows: dict[str, list[_Row]] = {}
-    places = Places(folder)
+    places = Places(folder.path)
     for file in FILES.values():
         if file.name != "sufficiency":
             rows[file.name] = _read_rows(folder, file, rows)
@@ -56,10 +53,10 @@ def read_folder(folder: Path, time_zone: str) -> SystemSeries:
     contingencies = [row.fields["line"] for row in rows.pop("contingencies")]
     tables = {name: [element(FILES[name].model, *row) for row in rows[name]] for name in rows}
     system = places.system(System, {**tables, "contingencies": contingencies})
-    return SystemSeries(str(folder), system, read_series(folder, system, time_zone))
+    return SystemSeries(str(folder.path), system, read_series(folder, system))
 
 
-def _read_rows(folder: Path, file: File, earlier: dict[str, list[_Row]]) -> list[_Row]:
+def _read_rows(folder: Folder, file: File, earlier: dict[str, list[_Row]]) -> list[_Row]:
     """Each row's cells that are not empty. A table refers only to those read before it."""
     table = open_file(folder, file)
     if table is None:
@@ -73,7 +70,7 @@ def _read_rows(folder: Path, file: File, earlier: dict[str, list[_Row]]) -> list
             refuse_unknown(table, column, names, FILES[target])
     refuse_repeats(table, values.select(file.key))
     return [
-        _Row(f"{table.path}, {table.place(n)}", {k: v for k, v in row.items() if v is not None})
+        _Row(table.place(n), {k: v for k, v in row.items() if v is not None})
         for n, row in enumerate(values.iter_rows(named=True))
     ]
 

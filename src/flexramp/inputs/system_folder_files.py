@@ -1,6 +1,6 @@
 """The files that a system folder may hold, with their columns drawn from the models."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -13,9 +13,13 @@ from pydantic.fields import FieldInfo
 from flexramp.errors import InputError
 from flexramp.grid.elements import Area, Bus, DcLine, Flowgate, Line, Resource, Transfer
 from flexramp.grid.quantities import Name, Number
-from flexramp.inputs.tables import Table, read_table, suggestion
+from flexramp.file_settings import FileSettings, reading_for
+from flexramp.inputs.reading.header import Vocabulary, suggestion
+from flexramp.inputs.tables import Table, read_table
 from flexramp.schema import Schema
 from flexramp.terms import Direction
+
+ENDINGS: Final = (".csv", ".csv.gz", ".zip", ".parquet", ".xlsx")
 
 
 class BidStep(Schema):
@@ -86,8 +90,8 @@ class File:
         return f"{self.name}.csv"
 
     @property
-    def series_file(self) -> str:
-        return f"{self.name}_series.csv"
+    def series_name(self) -> str:
+        return f"{self.name}_series"
 
 
 FILES: Final = {
@@ -108,30 +112,53 @@ FILES: Final = {
 }
 
 
-def check_file_names(folder: Path) -> None:
-    """A table under another name would go unread, and its limits unenforced."""
-    known = [file.table_file for file in FILES.values()]
-    known += [file.series_file for file in FILES.values() if file.varying]
-    # Editors and spreadsheets keep files of their own beside an open one.
-    found = sorted(path.name for path in folder.iterdir() if not path.name.startswith((".", "~")))
-    absent = [name.removesuffix(".csv") for name in known if name not in found]
-    for name in found:
-        hint = suggestion(name.partition(".")[0], absent).replace("?", ".csv?")
-        if name not in known and (hint or name.lower().endswith(".csv")):
-            hint = hint or f". The tables are {', '.join(known)}"
-            raise InputError(f"{folder / name}: a system has no such table{hint}")
+@dataclass(frozen=True)
+class Folder:
+    """A system's folder, and the settings that its tables are read with."""
 
+    path: Path
+    time_zone: str
+    files: Mapping[str, FileSettings]
 
-def open_file(folder: Path, file: File) -> Table | None:
-    """The table with its header checked, or None if it is optional and absent."""
-    path = folder / file.table_file
-    if not path.exists():
-        if file.required:
-            raise InputError(f"{folder}: {file.table_file} is missing")
+    @cached_property
+    def tables(self) -> dict[str, Path]:
+        """By name. A table under another name would go unread, and its limits unenforced."""
+        known = [*FILES, *(file.series_name for file in FILES.values() if file.varying)]
+        # Editors and spreadsheets keep files of their own beside an open one.
+        paths = sorted(p for p in self.path.iterdir() if not p.name.startswith((".", "~")))
+        names = {name + ending: name for name in known for ending in ENDINGS}
+        found: dict[str, Path] = {}
+        for path in paths:
+            if (name := names.get(path.name)) and found.setdefault(name, path) != path:
+                raise InputError(f"{path}: {found[name].name} is the same table. Keep one")
+        absent = [name for name in known if name not in found]
+        for path in paths:
+            hint = suggestion(path.name.partition(".")[0], absent).replace("?", ".csv?")
+            if path.name not in names and (hint or path.name.lower().endswith(ENDINGS)):
+                hint = hint or f". The tables are {', '.join(f'{name}.csv' for name in known)}"
+                raise InputError(f"{path}: a system has no such table{hint}")
+        return found
+
+    def read(self, name: str, vocabulary: Vocabulary, *, required: bool = False) -> Table | None:
+        """None if it is optional and absent."""
+        if path := self.tables.get(name):
+            reading = reading_for(f"{self.path.name}/{path.name}", self.files)
+            return read_table(path, vocabulary, reading, may_be_empty=not required)
+        if required:
+            raise InputError(f"{self.path}: {name}.csv is missing")
         return None
-    table = read_table(path, may_be_empty=not file.required)
+
+
+def open_file(folder: Folder, file: File) -> Table | None:
+    """The table with its header checked, or None if it is optional and absent."""
+    numbers = [name for name, column in file.columns.items() if column.kind == "number"]
+    table = folder.read(file.name, Vocabulary(file.columns, numbers), required=file.required)
+    if table is None:
+        return None
     table.allow_only(file.columns)
     table.require(*(name for name, column in file.columns.items() if column.field.is_required()))
+    if file.key == ("name",) and file.name != "flowgates":  # A flowgate is a sum of lines.
+        table.refuse_totals("name")
     return table
 
 
@@ -159,6 +186,7 @@ def refuse_repeats(table: Table, keys: pl.DataFrame) -> None:
     """`keys` has a row for each of the table's. The last of its columns is the one named."""
     *others, last = keys.columns
     repeated = ~keys.select(pl.struct(pl.all()).is_first_distinct()).to_series()
+    repeated &= keys[last].is_not_null()
     same = f" for the same {' and '.join(others)}" if others else ""
     table.refuse(repeated, last, f"comes a second time{same}")
 

@@ -1,7 +1,6 @@
 """What changes over time in a system folder: quantities, profiles and sufficiency results."""
 
 from collections import defaultdict
-from pathlib import Path
 from typing import Any, Final
 
 import numpy as np
@@ -15,12 +14,16 @@ from flexramp.grid.system import System
 from flexramp.inputs.system_folder_files import (
     FILES,
     File,
+    Folder,
     open_file,
     read_column,
     refuse_repeats,
     refuse_unknown,
 )
-from flexramp.inputs.tables import Table, read_table
+from flexramp.inputs.reading.header import Vocabulary
+from flexramp.inputs.reading.repeated_hour import settle
+from flexramp.inputs.reading.times import interval_starts
+from flexramp.inputs.tables import Table
 from flexramp.schema import explain
 from flexramp.terms import INTERVAL_MINUTES
 
@@ -36,14 +39,14 @@ def series_columns(file: File) -> list[str]:
     return [*file.varying, PROFILE] if file.name == "resources" else file.varying
 
 
-def read_series(folder: Path, system: System, time_zone: str) -> Series:
+def read_series(folder: Folder, system: System) -> Series:
     series: Series = {}
     for file in FILES.values():
-        if file.varying and (folder / file.series_file).exists():
-            table = read_table(folder / file.series_file, may_be_empty=True)
-            series |= _quantities(table, file, system, time_zone)
+        values = series_columns(file)
+        if table := folder.read(file.series_name, Vocabulary([*file.key, TIME, *values], values)):
+            series |= _quantities(table, file, system, folder.time_zone)
     if results := open_file(folder, FILES["sufficiency"]):
-        series |= _sufficiency(results, system, time_zone)
+        series |= _sufficiency(results, system, folder.time_zone)
     return series
 
 
@@ -51,15 +54,20 @@ def _quantities(table: Table, file: File, system: System, time_zone: str) -> Ser
     table.allow_only([*file.key, TIME, *series_columns(file)])
     table.require(*file.key, TIME)
     given = [column for column in series_columns(file) if column in table.cells.columns]
-    rows = pl.DataFrame(
-        [
-            _names(table, file, system),
-            _seconds(table, time_zone, INTERVAL_MINUTES["rtd"]),
-            *(_values(table, file, column) for column in given),
-        ]
+    names = _names(table, file, system)
+    values = [_values(table, file, column) for column in given]
+    rows = pl.DataFrame([names, *values])
+    blank = rows.select(
+        pl.all_horizontal(pl.col("name").is_not_null(), *(v.is_null() for v in values))
     )
+    seconds = _seconds(
+        table, names.to_frame(), blank.to_series(), time_zone, INTERVAL_MINUTES["rtd"]
+    )
+    rows = rows.with_columns(seconds)
     refuse_repeats(table, rows.select("name", TIME))
-    by_name = rows.with_row_index("row").sort(TIME).partition_by("name", as_dict=True)
+    by_name = (
+        rows.with_row_index("row").drop_nulls(TIME).sort(TIME).partition_by("name", as_dict=True)
+    )
     series = {
         Key(file.name, name, column): Steps(known[TIME].to_numpy(), known[column].to_numpy())
         for (name,), own in by_name.items()
@@ -87,8 +95,13 @@ def _names(table: Table, file: File, system: System) -> pl.Series:
     return names.alias("name")
 
 
-def _seconds(table: Table, time_zone: str, minutes: int) -> pl.Series:
-    instants = table.instants(TIME, time_zone)
+def _seconds(
+    table: Table, series: pl.DataFrame, blank: pl.Series, time_zone: str, minutes: int
+) -> pl.Series:
+    """Null for a row to leave out: a blank one in the skipped hour, or as the settings ask."""
+    early, late = interval_starts(table, time_zone, pl.Series([minutes]), blank)
+    unsure = late.to_frame().with_row_index("row").filter(early != late)
+    instants = settle(series, early, unsure, table.sheet.naming.reading, table.place).alias(TIME)
     off_grid = instants.dt.epoch("us") % (minutes * 60_000_000) != 0
     table.refuse(off_grid, TIME, f"is not the start of a {minutes}-minute interval")
     return instants.dt.epoch("s")
@@ -103,7 +116,7 @@ def _values(table: Table, file: File, column: str) -> pl.Series:
             if row is not None:
                 TypeAdapter(allowed).validate_python(values[row])
         except ValidationError as error:
-            place = f"{table.path}, {table.place(row or 0)}, {column}"
+            place = f"{table.place(row or 0)}, {column}"
             raise InputError(f"{place}: {explain(error)}") from error
     return values
 
@@ -120,7 +133,7 @@ def _check_room(table: Table, own: pl.DataFrame, fixed: dict[str, object], ceili
     )
     for row in own.filter(low > high)["row"].head(1):
         raise InputError(
-            f"{table.path}, {table.place(row)}: from this time, the min_mw of {fixed['name']} "
+            f"{table.place(row)}: from this time, the min_mw of {fixed['name']} "
             f"is above its {ceiling}"
         )
 
@@ -153,7 +166,7 @@ def _check_profiles(table: Table, series: Series, system: System) -> None:
         if start[early] != start[late]:
             row = ((table.text("name") == early) & table.numbers(PROFILE).is_not_null()).arg_max()
             raise InputError(
-                f"{table.path}, {table.place(row or 0)}: {early} has a {PROFILE} while {late} has "
+                f"{table.place(row or 0)}: {early} has a {PROFILE} while {late} has "
                 f"none. Give all of area {name}'s {kind} plants one from the same time, or none"
             )
 
@@ -162,9 +175,11 @@ def _sufficiency(table: Table, system: System, time_zone: str) -> Series:
     file, minutes = FILES["sufficiency"], INTERVAL_MINUTES["fmm"]
     refuse_unknown(table, "area", [area.name for area in system.areas], FILES["areas"])
     cells = [read_column(table, n, column) for n, column in file.columns.items() if n != TIME]
-    rows = pl.DataFrame([*cells, _seconds(table, time_zone, minutes)])
+    rows = pl.DataFrame(cells)
+    blank = rows["passed"].is_null()
+    rows = rows.with_columns(_seconds(table, rows["area", "direction"], blank, time_zone, minutes))
     refuse_repeats(table, rows.select(file.key))
-    results = rows.select(*file.key, failed=(~pl.col("passed")).cast(pl.Float64))
+    results = rows.drop_nulls(TIME).select(*file.key, failed=(~pl.col("passed")).cast(pl.Float64))
     # A result lapses with its quarter hour, unless the next one follows at once.
     lapses = results.with_columns(pl.col(TIME) + minutes * 60, failed=np.nan)
     changes = pl.concat([results, lapses]).unique(file.key, keep="first", maintain_order=True)

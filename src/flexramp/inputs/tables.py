@@ -1,61 +1,102 @@
 """Opening a user's table, and turning its cells into values or into one clear error."""
 
-import csv
-import re
-from collections import Counter
-from collections.abc import Collection
-from contextlib import suppress
-from dataclasses import dataclass
-from difflib import get_close_matches
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
+from typing import Final, NoReturn
 
 import polars as pl
 
 from flexramp.errors import InputError
-from flexramp.terms import TIMESTAMP
+from flexramp.file_settings import Reading
+from flexramp.inputs.containers import Member, unpack
+from flexramp.inputs.reading.header import Vocabulary, suggestion
+from flexramp.inputs.reading.numbers import UNKNOWN, has_marks, parse_numbers
+from flexramp.inputs.reading.sheet import Sheet
 
-LARGEST_MW = 1e8
-FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+LARGEST_MW: Final = 1e8
+FLAGS: Final = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+TOTAL: Final = r"(?i)^((grand|sub)[ -]?)?(totals?|sum):?$"
+INVISIBLE: Final = r"^[\s\u200b-\u200f\u2060]+|[\s\u200b-\u200f\u2060]+$"
 
 
 @dataclass(frozen=True)
 class Table:
-    """A file's cells, as text where the file holds text."""
+    """Rows of a file under our column names, as text where the file holds text."""
 
-    path: Path
+    sheet: Sheet
     cells: pl.DataFrame
+    lines: Sequence[int]
+    unknown_code_page: bool = False
+    stored_numbers: pl.DataFrame | None = None
+
+    @cached_property
+    def name(self) -> str:
+        return self.sheet.source.name
+
+    def place(self, row: int) -> str:
+        """`a.csv, line 7`."""
+        return self.sheet.place(self.lines[row])
 
     def require(self, *columns: str) -> None:
         for column in columns:
             if column not in self.cells.columns:
-                found = ", ".join(self.cells.columns)
-                raise InputError(f"{self.path}: no column {column}. Its columns are {found}")
+                self.lacks(column)
+
+    def lacks(self, wanted: str) -> NoReturn:
+        found = ", ".join(name[:40] for name in self.cells.columns[:30])
+        raise InputError(
+            f"{self.name}: no column {wanted}. Its columns are {found}. Rename one with columns "
+            "in [files], or supply it with constants"
+        )
 
     def allow_only(self, columns: Collection[str]) -> None:
         for column in self.cells.columns:
             if column not in columns:
                 hint = suggestion(column, columns) or f". It may have {', '.join(columns)}"
-                raise InputError(f"{self.path}, line 1: unknown column {column!r}{hint}")
-
-    def place(self, row: int) -> str:
-        return f"row {row + 1}" if self.path.suffix == ".parquet" else f"line {row + 2}"
+                raise InputError(f"{self.sheet.header_place}: unknown column {column!r}{hint}")
 
     def refuse(self, wrong: pl.Series, column: str, cause: str) -> None:
         """Raise for the first cell of `column` that `wrong` marks."""
-        rows = wrong.fill_null(False).arg_true()
-        if len(rows):
-            value = self.cells[column][rows[0]]
-            shown = "an empty cell" if value is None else repr(str(value)[:60])
-            raise InputError(f"{self.path}, {self.place(rows[0])}, {column}: {shown} {cause}")
+        if wrong.any():
+            row = wrong.fill_null(False).arg_true()[0]
+            value = self.cells[column].slice(row, 1).cast(pl.String)[0]
+            shown = repr(value[:60]) if value else "an empty cell"
+            raise InputError(f"{self.place(row)}, {column}: {shown} {cause}")
+
+    def refuse_totals(self, column: str) -> None:
+        """A sum that passed for one more element would count everything twice."""
+        cause = "marks a row of totals. Remove the row"
+        self.refuse(self.optional_text(column).str.contains(TOTAL), column, cause)
+
+    def by_distinct(self, column: str, read: Callable[["Table"], pl.DataFrame]) -> pl.DataFrame:
+        """Apply `read` to one row for each value of a column, and give each row its answer."""
+        cells = self.cells.select(column)
+        runs = cells.to_series().rle_id()  # Names come in long runs, which need no hashing.
+        starts = runs.is_first_distinct().arg_true() if runs[-1:].sum() < len(runs) / 8 else None
+        values = cells if starts is None else cells[starts]
+        firsts = values.to_series().arg_unique()
+        rows = firsts if starts is None else starts.gather(firsts)
+        few = replace(self, cells=cells[rows], lines=_Picked(self.lines, rows), stored_numbers=None)
+        index = few.cells.with_row_index("position")
+        positions = values.join(index, column, "left", nulls_equal=True, maintain_order="left")
+        found = positions["position"]
+        return read(few)[found if starts is None else found.gather(runs)]
 
     def text(self, column: str) -> pl.Series:
-        values = self.cells[column].cast(pl.String).str.strip_chars()
-        self.refuse(values.fill_null("") == "", column, "is not allowed")
+        values = self.optional_text(column)
+        self.refuse(values.is_null(), column, "is not allowed")
         return values
 
     def optional_text(self, column: str) -> pl.Series:
         """Null where a cell is empty, as in the methods below."""
-        return self.cells[column].cast(pl.String).str.strip_chars().replace("", None)
+        values = self.cells[column].cast(pl.String).str.replace_all(INVISIBLE, "")
+        values = values.str.replace_all("\xa0", " ").str.normalize("NFC").replace("", None)
+        if self.unknown_code_page and column not in self.sheet.naming.constants:
+            cause = 'depends on the code page. If it is right, set encoding = "cp1252" in [files]'
+            self.refuse(values.str.contains(r"[^\x00-\x7f]"), column, cause)
+        return values
 
     def flags(self, column: str) -> pl.Series:
         words = self.optional_text(column).str.to_lowercase()
@@ -68,80 +109,74 @@ class Table:
         return values
 
     def megawatts(self, column: str) -> pl.Series:
-        values = self._floats(column).fill_nan(None)
+        values = self._floats(column, UNKNOWN).fill_nan(None)
         self.refuse(values.abs() > LARGEST_MW, column, "is too large to be megawatts")
         return values
 
-    def instants(self, column: str, time_zone: str) -> pl.Series:
-        """In UTC. A time without an offset is in `time_zone`."""
-        cells = self.cells[column]
-        self.refuse(cells.is_null(), column, "is not allowed")
-        if isinstance(cells.dtype, pl.Datetime) and cells.dtype.time_zone:
-            return cells.cast(TIMESTAMP)
-        text = self.text(column).str.replace(" ", "T").str.replace("Z$", "+00:00")
-        text = text.str.replace(r"(T\d\d:\d\d)($|[+-])", "${1}:00${2}")  # Seconds are optional.
-        zoned = text.str.to_datetime("%Y-%m-%dT%H:%M:%S%.f%z", strict=False).cast(TIMESTAMP)
-        naive = text.str.to_datetime("%Y-%m-%dT%H:%M:%S%.f", time_unit="us", strict=False)
-        self.refuse(zoned.is_null() & naive.is_null(), column, "is not an ISO 8601 time")
-        local = naive.dt.replace_time_zone(time_zone, ambiguous="null", non_existent="null")
-        instants = zoned.fill_null(local.cast(TIMESTAMP))
-        self.refuse(
-            instants.is_null(), column, f"is skipped or repeated in {time_zone}: add an offset"
+    def _floats(self, column: str, empty: Sequence[str] = ()) -> pl.Series:
+        if self.cells[column].dtype.is_numeric():
+            return self.cells[column].cast(pl.Float64) + 0.0  # turns −0 into 0
+        text = self.cells[column].cast(pl.String)
+        stored = (
+            self.stored_numbers.get_column(column, default=None)
+            if self.stored_numbers is not None
+            else None
         )
-        return instants
+        if stored is not None:
+            text = text.set(stored.is_not_null(), None)
+        is_constant = column in self.sheet.naming.constants
+        mark = self.sheet.decimal_mark if has_marks(text) and not is_constant else "."
+        values = parse_numbers(text, mark or ".")
+        if mark is None:
+            cause = 'has a decimal mark or a thousands separator. Set decimal_mark = "." or ","'
+            self.refuse(values.ne_missing(parse_numbers(text, ",")), column, f"{cause} in [files]")
+        if values.null_count() > text.null_count():
+            blank = text.str.strip_chars().str.to_lowercase().is_in(["", *empty])
+            rule = (
+                f" with the decimal mark {mark!r}"
+                if has_marks(text.filter(values.is_null()))
+                else ""
+            )
+            self.refuse(values.is_null() & ~blank, column, f"is not a number{rule if mark else ''}")
+        return (values if stored is None else values.fill_null(stored)) + 0.0
 
-    def _floats(self, column: str) -> pl.Series:
-        cells = self.cells[column]
-        if not cells.dtype.is_numeric():
-            cells = self.optional_text(column)
-        values = cells.cast(pl.Float64, strict=False)
-        self.refuse(values.is_null() & cells.is_not_null(), column, "is not a number")
-        return values + 0.0  # turns −0 into 0
+
+class _Picked(Sequence[int]):
+    """Some of a table's line numbers, looked up only when a message needs one."""
+
+    def __init__(self, lines: Sequence[int], rows: pl.Series) -> None:
+        self._lines, self._rows = lines, rows
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __getitem__(self, row: int) -> int:  # type: ignore[override]
+        line: int = self._lines[self._rows[row]]
+        return line
 
 
-def suggestion(word: str, among: Collection[str]) -> str:
-    """The end of a message about a misspelt word, or nothing if none is like it."""
-    spellings = {known.lower(): known for known in among}
-    alike = get_close_matches(word.lower(), spellings, n=1, cutoff=0.75)
-    return f". Did you mean {spellings[alike[0]]}?" if alike else ""
+def read_pieces(member: Member, vocabulary: Vocabulary, reading: Reading) -> Iterator[Table]:
+    """A table of any size, in pieces. One without rows is a single empty piece."""
+    sheet = Sheet.open(member, vocabulary, reading)
+    for piece in sheet.pieces():
+        yield Table(sheet, piece.cells, piece.lines, piece.unknown_code_page, piece.stored_numbers)
 
 
-def read_table(path: Path, *, may_be_empty: bool = False) -> Table:
-    """Read a CSV or Parquet file. It needs a row below its header, unless `may_be_empty`."""
-    try:
-        if path.suffix == ".parquet":
-            cells = pl.read_parquet(path, glob=False)
-        else:
-            cells = pl.read_csv(path, infer_schema=False, glob=False)
-    except pl.exceptions.NoDataError:
-        raise InputError(f"{path}: the file is empty") from None
-    except (pl.exceptions.PolarsError, OSError) as error:
-        if "more fields than" in str(error):
-            _refuse_long_row(path)
-        raise InputError(f"{path}: cannot be read: {str(error).splitlines()[0]}") from error
-    filled = cells.select(pl.any_horizontal(pl.all().is_not_null())).to_series().arg_true()
-    cells = cells.head(filled[-1] + 1 if len(filled) else 0)  # Editors leave empty last lines.
-    if cells.is_empty() and not may_be_empty:
+def read_table(
+    path: Path, vocabulary: Vocabulary, reading: Reading, *, may_be_empty: bool = False
+) -> Table:
+    """A table in one piece. It needs a row below its header, unless `may_be_empty`."""
+    member, *others = unpack(path)
+    if others:
+        raise InputError(f"{path}: holds {len(others) + 1} files, but must be one table")
+    pieces = list(read_pieces(member, vocabulary, reading))
+    if pieces[0].cells.is_empty() and not may_be_empty:
         raise InputError(f"{path}: the file has a header but no rows")
-    return Table(path, cells.rename(_column_names(path, cells.columns)))
-
-
-def _refuse_long_row(path: Path) -> None:
-    """Polars does not say which row it was."""
-    with path.open(encoding="utf-8", errors="replace", newline="") as file, suppress(csv.Error):
-        rows = csv.reader(file)
-        columns = len(next(rows))
-        for row in rows:
-            if len(row) > columns:
-                cause = f"{len(row)} cells, but the header has {columns}"
-                raise InputError(f"{path}, line {rows.line_num}: {cause}")
-
-
-def _column_names(path: Path, written: list[str]) -> dict[str, str]:
-    """Lower-case names, since a `Solar_MW` that went unseen would mean an area without solar."""
-    # Polars keeps a repeated name apart with a suffix.
-    names = [re.sub(r"_duplicated_\d+$", "", name).strip().lower() for name in written]
-    for name, times in Counter(names).items():
-        if times > 1:
-            raise InputError(f"{path}: more than one column is named {name!r}")
-    return dict(zip(written, names, strict=True))
+    stored = [piece.stored_numbers for piece in pieces if piece.stored_numbers is not None]
+    return Table(
+        pieces[0].sheet,
+        pl.concat(piece.cells for piece in pieces),
+        [line for piece in pieces for line in piece.lines],
+        any(piece.unknown_code_page for piece in pieces),
+        pl.concat(stored) if stored else None,
+    )

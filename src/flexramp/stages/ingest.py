@@ -1,13 +1,19 @@
 """Files into the store, each whole or not at all."""
 
 import hashlib
+import json
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import timedelta
 from pathlib import Path
 from typing import Literal
 
+import polars as pl
+
 from flexramp.errors import ChangingFileError, InputError
+from flexramp.file_settings import Reading, reading_for
 from flexramp.inputs.forecasts import Capacities, Forecasts, read_file
+from flexramp.inputs.quality import Finding, check_forecasts
 from flexramp.phrases import count, printable
 from flexramp.store import history
 from flexramp.store.digests import digest
@@ -16,6 +22,9 @@ from flexramp.workspace import Workspace
 
 Repeat = Literal["skip", "compare", "store"]
 """What to do with a file that was stored before. `compare` counts its overruled rows."""
+
+COMPARED = timedelta(days=7)
+"""How much history on either side of a file its rows are checked against."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +37,13 @@ class Ingested:
     already_stored: bool = False
     overruled: int = 0
     """Rows of a file that was stored before, whose values a later file has corrected."""
+    notes: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
+
+    @property
+    def warnings(self) -> list[str]:
+        """What the user should know of how the file was read, and of what looks wrong in it."""
+        return [f"{self.name}: {each}" for each in (*self.notes, *self.findings)]
 
     def __str__(self) -> str:
         if self.overruled:
@@ -50,15 +66,16 @@ class Ingested:
 
 
 def ingest_file(workspace: Workspace, path: Path, *, repeat: Repeat = "skip") -> Ingested:
-    """Store a file, unless the same bytes were stored before."""
+    """Store a file, unless the same bytes were stored before, under the same settings."""
     time_zone = workspace.settings.time_zone
-    key = _file_key(path, time_zone)
+    reading = reading_for(path.name, workspace.settings.files)
+    key = _file_key(path, time_zone, reading)
 
     def read() -> Forecasts | Capacities:
         try:
-            return read_file(path, time_zone)
+            return read_file(path, time_zone, reading)
         finally:  # Neither the rows nor the faults of half a file count.
-            if _file_key(path, time_zone) != key:
+            if _file_key(path, time_zone, reading) != key:
                 raise ChangingFileError(f"{path}: changed while it was read, so it was not stored")
 
     return ingest(workspace, printable(path.name), key, read, repeat)
@@ -83,8 +100,26 @@ def ingest(
     with workspace.database.write() as session:
         if repeat != "store" and history.is_stored(session, key):
             return Ingested(name, already_stored=True)
-        changes = merge(session, history.add_file(session, name, key), table.rows)
-    return Ingested(name, table.rows.height, changes)
+        file_id = history.add_file(session, name, key)
+        changes = merge(session, file_id, table.rows)
+    findings = _check(workspace, file_id, table.rows) if isinstance(table, Forecasts) else ()
+    return Ingested(name, table.rows.height, changes, notes=table.notes, findings=findings)
+
+
+def _check(workspace: Workspace, file_id: int, rows: pl.DataFrame) -> tuple[Finding, ...]:
+    """In the stored history, since a day is too little to judge by, and parts come separately."""
+    start = pl.col("interval_start")
+    spans = (
+        rows.lazy().group_by("area").agg(first=start.min() - COMPARED, last=start.max() + COMPARED)
+    )
+    findings: list[Finding] = []
+    with workspace.database.read() as session:
+        for area, first, last in sorted(spans.collect(engine="streaming").rows()):
+            around = session.query(
+                "forecasts_around", area=area, file_id=file_id, first_start=first, last_start=last
+            )
+            findings += check_forecasts(around, workspace.settings.time_zone)
+    return tuple(findings)
 
 
 def _count_overruled(workspace: Workspace, table: Forecasts | Capacities) -> int:
@@ -94,9 +129,12 @@ def _count_overruled(workspace: Workspace, table: Forecasts | Capacities) -> int
         return history.differing_capacities(session, table.rows)
 
 
-def _file_key(path: Path, time_zone: str) -> str:
+def _file_key(path: Path, time_zone: str, reading: Reading) -> str:
+    """Only the settings that match this file count, so that others do not store it again."""
+    given = reading.model_dump(exclude_defaults=True)
+    settings = [json.dumps(given, sort_keys=True)] if given else []
     try:
         with path.open("rb") as file:
-            return digest(hashlib.file_digest(file, "sha256").hexdigest(), time_zone)
+            return digest(hashlib.file_digest(file, "sha256").hexdigest(), time_zone, *settings)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from error
