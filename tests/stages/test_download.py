@@ -39,6 +39,8 @@ def test_the_command_stores_all_parts_and_then_asks_for_nothing(workspace, oasis
     outcome = flexramp("download", FIRST, FIRST, "-w", workspace.root)
     assert (outcome.code, outcome.out) == (0, "")
     assert "made 6 requests and stored 24 rows" in outcome.err
+    assert outcome.err.count("RTD uses the reference forecast") == 1
+    assert "also needs" not in outcome.err
     rows = table(workspace, "history").drop("interval_start").unique().sort("market", "vintage")
     assert rows.select("area", "market", "vintage", "demand_mw", "solar_mw", "wind_mw").rows() == [
         ("CISO", "fmm", "advisory", 20_000, 30, 30),
@@ -128,7 +130,7 @@ def test_an_unreadable_report_is_kept_aside_and_fetched_again(workspace, oasis):
 
 def test_a_day_that_is_not_over_is_fetched_again_and_the_future_never(workspace, oasis):
     today = local_date(datetime.now(UTC), PACIFIC)
-    oasis.rule = only("SLD_FCST-RTD")
+    oasis.rule = lambda asked: EMPTY
     for _ in range(2):
         download(workspace, today, today + 5 * DAY)
     assert len(asked_for(oasis, "SLD_FCST-RTD")) == 2

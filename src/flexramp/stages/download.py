@@ -8,6 +8,7 @@ from flexramp.clock import DAY, day_start
 from flexramp.console import track
 from flexramp.errors import FlexrampError, InputError, TransientError
 from flexramp.inputs.oasis import archive
+from flexramp.inputs.oasis.areas import ALSO_NEEDS
 from flexramp.inputs.oasis.client import Client
 from flexramp.inputs.oasis.queries import QUERIES, Query, Request, days_within, requests_for
 from flexramp.phrases import count, spans
@@ -73,6 +74,7 @@ class _Download:
     empty: dict[Query, set[date]] = field(default_factory=dict)
     refused: set[Query] = field(default_factory=set)
     errors: list[FlexrampError] = field(default_factory=list)
+    noted: set[str] = field(default_factory=set)
 
     def fetch_all(self, requests: list[Request]) -> None:
         try:
@@ -122,3 +124,8 @@ class _Download:
         except InputError as error:
             raise InputError(f"{error}. It is kept as {kept.set_aside().name}") from error
         self.rows += ingested.rows
+        # Most notes fit every reply alike, and the report that one lacks is being fetched too.
+        new = [n for n in ingested.notes if n not in self.noted and not n.startswith(ALSO_NEEDS)]
+        self.noted.update(new)
+        for remark in (*new, *ingested.findings):
+            self.client.warn(f"{kept.request}: {remark}")

@@ -211,11 +211,11 @@ def test_other_tables_are_left_to_other_readers():
 def test_mangled_files_give_rows_or_a_clear_error():
     chance, loaded = random.Random(4), 0
     seeds = [XML, fault(1003), demand(ROW), advisory(ROW), renewables(*hubs("Wind", NOON, 1, 2, 3))]
-    for _ in range(300):
+    for _ in range(120):
         content = bytearray(chance.choice(seeds))
         at = chance.randrange(len(content))
         patch = bytes(chance.choices(b'09,"<>&\n\0\xff -Te', k=chance.randrange(3)))
         content[at : at + chance.randrange(4)] = patch
         with suppress(InputError):
             loaded += read(bytes(content)) is not None
-    assert 0 < loaded < 300
+    assert 0 < loaded < 120

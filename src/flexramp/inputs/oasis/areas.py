@@ -10,6 +10,7 @@ from flexramp.terms import PARTS
 
 CISO = "CISO"
 CISO_DEMAND = "CA ISO-TAC"
+ALSO_NEEDS = "to be sized, CISO also needs"
 HUBS = ("NP15", "SP15", "ZP26")
 KEY = ("area", "market", "vintage", "interval_start")
 
@@ -94,6 +95,6 @@ def _meanings(parts: pl.DataFrame) -> Iterator[str]:
             "Advisory demand is in SLD_ADV_FCST, and without it the reference forecast stands in"
         )
     if CISO in demand["area"] and CISO not in renewables["area"]:
-        yield "to be sized, CISO also needs the solar and wind of SLD_REN_FCST"
+        yield f"{ALSO_NEEDS} the solar and wind of SLD_REN_FCST"
     if CISO in renewables["area"] and CISO not in demand["area"]:
-        yield "to be sized, CISO also needs the demand of SLD_FCST"
+        yield f"{ALSO_NEEDS} the demand of SLD_FCST"

@@ -68,12 +68,10 @@ def csv_report(member: Member) -> Report | None:
 
 
 def csv_tables(member: Member, report: Report, reading: Reading) -> Iterator[Table]:
-    """Of `reading`, only what a spreadsheet may have changed applies: the layout is OASIS's."""
     if member.size > limits.WHOLE_BYTES:
         limit = limits.size(limits.WHOLE_BYTES)
         raise InputError(f"{member.name}: larger than the limit of {limit} for an OASIS report")
-    spelling = reading.model_dump(include={"date_order", "decimal_mark", "encoding"})
-    return read_pieces(member, report.vocabulary, Reading(**spelling))
+    return read_pieces(member, report.vocabulary, reading)
 
 
 def xml_tables(member: Member, document: replies.Document) -> Iterator[tuple[Table, Report]]:
@@ -98,7 +96,7 @@ def xml_tables(member: Member, document: replies.Document) -> Iterator[tuple[Tab
         }
         frame = pl.DataFrame(cells, schema=dict.fromkeys(cells, pl.String))
         header = Member(member.name, f"{','.join(cells)}\n".encode())
-        (empty,) = read_pieces(header, report.vocabulary, Reading.model_validate({}))
+        (empty,) = read_pieces(header, report.vocabulary, Reading())
         yield replace(empty, cells=frame, lines=[document.lines[n] for n in mine]), report
 
 

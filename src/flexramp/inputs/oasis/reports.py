@@ -33,7 +33,7 @@ def read_oasis(members: Sequence[Member], reading: Reading | None = None) -> For
         stranger = members[known.index(False)].name
         raise InputError(f"{stranger}: not an OASIS report, unlike the files packed with it")
     name = members[0].name
-    tables, faults = _tables(members, reading or Reading.model_validate({}))
+    tables, faults = _tables(members, reading or Reading())
     if not tables:
         cause = faults[0] if faults else "the report is empty"
         raise InputError(f"{name}: no real-time rows (RTD or RTPD): {cause}")
@@ -49,6 +49,7 @@ def read_oasis(members: Sequence[Member], reading: Reading | None = None) -> For
         raise InputError(f"{name}: no real-time rows of a whole area; {notes[-1]}")
     if skipped.height:
         notes.append(f"left out, as not real-time: {count(skipped.height, 'row')} of {other_runs}")
+    notes += dict.fromkeys(note for table, _ in tables for note in table.sheet.source.notes)
     return Forecasts(rows, tuple(notes))
 
 
