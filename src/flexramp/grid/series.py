@@ -1,9 +1,12 @@
 """A system for the daily run: its tables, and the values that change over time."""
 
 import hashlib
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from functools import cached_property
+from itertools import compress
 from typing import Final, NamedTuple
 
 import numpy as np
@@ -40,7 +43,7 @@ class Steps:
     values: Floats
 
     def at(self, seconds: Integers) -> Floats:
-        position = np.searchsorted(self.seconds, seconds, side="right") - 1
+        position = self.seconds.searchsorted(seconds, side="right") - 1
         return np.where(position < 0, np.nan, self.values[position])
 
 
@@ -92,9 +95,19 @@ class SystemSeries:
 
     def digest(self, seconds: Integers) -> str:
         """Changes with the tables and with the series at these instants, and with nothing else."""
-        total = hashlib.sha256(self.system.model_dump_json(exclude_defaults=True).encode())
-        for key in sorted(self.series):
-            values = self.series[key].at(seconds)
-            if not np.isnan(values).all():
-                total.update(repr(tuple(key)).encode() + np.nan_to_num(values, nan=-1e99).tobytes())
+        total = hashlib.sha256(self._tables_digest)
+        rows = [self.series[key].at(seconds) for key in self._keys]
+        values = np.reshape(rows, (len(rows), len(seconds)))
+        unset = np.isnan(values)
+        used = ~unset.all(axis=1)
+        total.update(json.dumps(list(compress(self._keys, used))).encode())
+        total.update(np.where(unset, -1e99, values)[used].tobytes())
         return total.hexdigest()
+
+    @cached_property
+    def _tables_digest(self) -> bytes:
+        return hashlib.sha256(self.system.model_dump_json(exclude_defaults=True).encode()).digest()
+
+    @cached_property
+    def _keys(self) -> list[Key]:
+        return sorted(self.series)

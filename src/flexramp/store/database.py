@@ -100,7 +100,7 @@ class Database:
                     session = Session(connection)
                     session.set(time_zone=self.time_zone)
                     yield session
-        except (duckdb.OperationalError, duckdb.FatalException) as error:
+        except duckdb.Error as error:  # A damaged block has no class of its own.
             raise store_error(self.path, error) from error
 
     def _create(self) -> None:

@@ -33,9 +33,18 @@ def read_binding(
 
 def read_dispatch(session: Session, start: datetime) -> tuple[pl.DataFrame, pl.DataFrame]:
     """One RTD interval: name and energy_mw by resource; name and the export columns by area."""
-    where = "WHERE market = 'rtd' AND interval_start = ? ORDER BY name"
-    exports = "net_export_mw, min_export_mw, max_export_mw"
+
+    # Plain rows: `status` asks this for each date, and for so few Arrow costs more than the query.
+    def read(table: str, name: str, *columns: str) -> pl.DataFrame:
+        rows = session.rows(
+            f"SELECT {name}, {', '.join(columns)} FROM {table} "
+            "WHERE market = 'rtd' AND interval_start = ?",
+            start,
+        )
+        schema = {"name": pl.String, **dict.fromkeys(columns, pl.Float64)}
+        return pl.DataFrame(sorted(rows), schema, orient="row")
+
     return (
-        session.select(f"SELECT resource AS name, energy_mw FROM schedules {where}", start),
-        session.select(f"SELECT area AS name, {exports} FROM balances {where}", start),
+        read("schedules", "resource", "energy_mw"),
+        read("balances", "area", "net_export_mw", "min_export_mw", "max_export_mw"),
     )

@@ -58,13 +58,20 @@ class Session:
 
     def select(self, sql: str, *parameters: object) -> pl.DataFrame:
         """Run one SELECT."""
-        frame = pl.DataFrame(self.connection.sql(sql, params=parameters or None))
+        try:
+            frame = pl.DataFrame(self.connection.sql(sql, params=parameters or None))
+        except pl.exceptions.ComputeError as error:  # DuckDB's, in the middle of the stream
+            raise duckdb.Error(str(error)) from error
         return frame.with_columns(pl.col(pl.Datetime("us", "*")).cast(TIMESTAMP))
+
+    def rows(self, sql: str, *parameters: object) -> list[tuple[Any, ...]]:
+        """A small result, as Python values."""
+        return self.connection.execute(sql, parameters).fetchall()
 
     def value(self, sql: str, *parameters: object) -> Any:  # noqa: ANN401 (any SQL type)
         """The first cell of a statement's result, or None if it has no row."""
         # Every row is fetched, because an unfinished result blocks the connection.
-        rows = self.connection.execute(sql, parameters).fetchall()
+        rows = self.rows(sql, *parameters)
         return rows[0][0] if rows else None
 
     def execute(self, sql: str, *parameters: object) -> None:
