@@ -20,7 +20,7 @@ from flexramp.stages.status import NO_SYSTEM
 from flexramp.tasks.clearing import clear_interval, open_market, store_clearing
 from flexramp.tasks.common import StageLog, tell, warn
 from flexramp.tasks.publishing import publish
-from flexramp.tasks.sizing import evaluate, fit, price_curves, sample_errors, store_sizing
+from flexramp.tasks.sizing import sample_errors, size, store_sizing
 from flexramp.tasks.status import check_date
 from flexramp.workspace import Workspace
 
@@ -67,10 +67,7 @@ def do_date(
 def size_date(workspace: Workspace, day: date, failures: Failures) -> None:
     with recorded(workspace, day, "sizing"):
         errors = sample_errors(workspace, day)
-        models = fit(workspace, errors)
-        requirements = evaluate(workspace, errors, models)
-        curves = price_curves(workspace, day, models)
-        store_sizing(workspace, errors, models, curves, requirements)
+        store_sizing(workspace, errors, size(workspace, errors))
     if errors.failure:  # Some areas have too little history, and the others are stored.
         failures.add(HistoryError(errors.failure))
 

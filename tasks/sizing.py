@@ -5,9 +5,8 @@ from datetime import date
 import polars as pl
 
 from flexramp.phrases import count
-from flexramp.sizing.curves import demand_curves
-from flexramp.sizing.models import Models, fit_models
 from flexramp.stages import sizing
+from flexramp.stages.day_sizing import DaySizing, size_day
 from flexramp.stages.sizing import SizingInputs
 from flexramp.tasks.common import StageLog, run_id, stage_task
 from flexramp.workspace import Workspace
@@ -21,40 +20,23 @@ def sample_errors(workspace: Workspace, day: date) -> SizingInputs:
     return inputs
 
 
-@stage_task("models {inputs.history.trade_date}")
-def fit(workspace: Workspace, inputs: SizingInputs) -> Models:
+@stage_task("size {inputs.history.trade_date}")
+def size(workspace: Workspace, inputs: SizingInputs) -> DaySizing:
     log = StageLog(inputs.history.trade_date)
-    models = fit_models(inputs.history.samples, workspace.settings.sizing)
-    histograms = count(models.percentiles.filter(direction="up").height, "histogram")
-    regressions = models.coefficients.filter(pl.col("form") != "percentile").height
-    log.done(f"fitted {histograms} and {count(regressions, 'regression')}")
-    return models
-
-
-@stage_task("requirements {inputs.history.trade_date}")
-def evaluate(workspace: Workspace, inputs: SizingInputs, models: Models) -> pl.DataFrame:
-    log = StageLog(inputs.history.trade_date)
-    sized = sizing.day_requirements(inputs.history, models, workspace.settings)
-    provisional = sized.filter("provisional").height
-    awaited = f" ({provisional:,} provisional, for want of a forecast)" if provisional else ""
-    log.done(f"set {count(sized.height, 'requirement')}{awaited}", sizing.forecast_warnings(sized))
+    sized = size_day(inputs.history, workspace.settings)
+    histograms = count(sized.models.percentiles.filter(direction="up").height, "histogram")
+    regressions = sized.models.coefficients.filter(pl.col("form") != "percentile").height
+    provisional = sized.requirements.filter("provisional").height
+    awaited = f" ({provisional:,} provisional, for want of data)" if provisional else ""
+    log.done(
+        f"fitted {histograms} and {count(regressions, 'regression')}, "
+        f"set {count(sized.requirements.height, 'requirement')}{awaited} "
+        f"and priced {count(sized.curves.filter(step=1).height, 'demand curve')}",
+        sizing.forecast_warnings(sized.requirements),
+    )
     return sized
 
 
-@stage_task("curves {day}")
-def price_curves(workspace: Workspace, day: date, models: Models) -> pl.DataFrame:
-    log = StageLog(day)
-    curves = demand_curves(models, workspace.settings.sizing)
-    log.done(f"priced {count(curves.filter(step=1).height, 'demand curve')}")
-    return curves
-
-
 @stage_task("store sizing {inputs.history.trade_date}")
-def store_sizing(
-    workspace: Workspace,
-    inputs: SizingInputs,
-    models: Models,
-    curves: pl.DataFrame,
-    requirements: pl.DataFrame,
-) -> None:
-    sizing.store_sizing(workspace, inputs, models, curves, requirements, run_id())
+def store_sizing(workspace: Workspace, inputs: SizingInputs, sized: DaySizing) -> None:
+    sizing.store_sizing(workspace, inputs, sized, run_id())

@@ -10,9 +10,8 @@ import polars as pl
 from flexramp.clock import day_intervals
 from flexramp.report.catalogue import reports
 from flexramp.report.export import Selection, export_csv
-from flexramp.sizing.curves import demand_curves
-from flexramp.sizing.models import fit_models
 from flexramp.stages import sizing
+from flexramp.stages.day_sizing import size_day
 from flexramp.stages.ingest import ingest_file
 from flexramp.workspace import Workspace
 
@@ -81,11 +80,8 @@ def store(workspace, rows):
 
 def size(workspace, day, run_id="test"):
     """Size a date without Prefect."""
-    inputs, settings = sizing.load_history(workspace, day), workspace.settings
-    models = fit_models(inputs.history.samples, settings.sizing)
-    sized = sizing.day_requirements(inputs.history, models, settings)
-    curves = demand_curves(models, settings.sizing)
-    sizing.store_sizing(workspace, inputs, models, curves, sized, run_id)
+    inputs = sizing.load_history(workspace, day)
+    sizing.store_sizing(workspace, inputs, size_day(inputs.history, workspace.settings), run_id)
 
 
 def exported(workspace, report, first=None, last=None):

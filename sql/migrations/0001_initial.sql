@@ -179,7 +179,8 @@ CREATE TABLE curves (
     direction VARCHAR NOT NULL,
     step SMALLINT NOT NULL,
     mw DOUBLE NOT NULL,
-    price DOUBLE NOT NULL
+    price DOUBLE NOT NULL,
+    provisional BOOLEAN NOT NULL
 );
 
 CREATE TABLE requirements (

@@ -105,13 +105,13 @@ HAVING count(net_error_mw) = needed;
 
 CREATE OR REPLACE TEMP TABLE group_advisories AS
 SELECT
-    name AS area, market,
+    name AS area, market, local_date,
     to_timestamp(start_s) AS interval_start,
     total(demand_mw, size)::DOUBLE AS demand_mw,
-    total(solar_mw, size)::DOUBLE AS solar_mw,
-    total(wind_mw, size)::DOUBLE AS wind_mw
+    total(scaled(solar_mw, solar_scale), size)::DOUBLE AS solar_mw,
+    total(scaled(wind_mw, wind_scale), size)::DOUBLE AS wind_mw
 FROM advisories
 JOIN members USING (area)
 JOIN calendar USING (start_s)
-WHERE local_date = getvariable('trade_date')
-GROUP BY name, market, start_s;
+LEFT JOIN scales USING (area, local_date)
+GROUP BY name, market, local_date, start_s;

@@ -6,10 +6,11 @@ import polars as pl
 
 Direction = Literal["up", "down"]
 Part = Literal["demand", "solar", "wind"]
-Method = Literal["histogram", "mosaic"]
+Method = Literal["histogram", "mosaic", "calibrated"]
 
 DIRECTIONS: Final[tuple[Direction, ...]] = ("up", "down")
 PARTS: Final[tuple[Part, ...]] = ("demand", "solar", "wind")
+METHODS: Final[tuple[Method, ...]] = ("histogram", "mosaic", "calibrated")
 VINTAGES: Final = ("binding", "advisory", "error")
 
 SIGNS: Final[dict[Direction, int]] = {"up": 1, "down": -1}

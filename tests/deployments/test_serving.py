@@ -125,7 +125,7 @@ def test_the_backfill_deployment_stores_its_dates_and_logs_each_stage(api, works
     assert api.ending(run) == "Completed"
     assert dates_stored_by(workspace, run) == ["2021-06-09", "2021-06-10"]
     day = date(2021, 6, 10)
-    assert table(workspace, "requirements", day, day).height == 2 * (288 + 96)  # two methods
+    assert table(workspace, "requirements", day, day).height == 3 * (288 + 96)  # three methods
     without_prefect = make_workspace(tmp_path, synthetic_forecasts(), 'daily_at = "02:30"')
     size(without_prefect, day)
     for report in ("requirements", "curves"):
@@ -133,7 +133,7 @@ def test_the_backfill_deployment_stores_its_dates_and_logs_each_stage(api, works
 
     log = api.log(run, until="ran 2 dates and skipped 1 as current")
     stages = [line.split()[1] for line in log if line.startswith(f"{day}: ")]
-    assert stages == ["sampled", "fitted", "set", "priced", "published"]
+    assert stages == ["sampled", "fitted", "published"]
     assert not [line for line in log if "Traceback" in line or "Finished in state" in line]
     keys = {each["key"] for each in api.of_run("artifacts", run)}
     assert keys == {"trade-date-2021-06-09", "trade-date-2021-06-10"}

@@ -22,7 +22,7 @@ def check_day(requirements, curves, intervals):
     assert set(requirements.group_by("market", "method").len().iter_rows()) == {
         (market, method, number)
         for market, number in intervals.items()
-        for method in ("histogram", "mosaic")
+        for method in ("histogram", "mosaic", "calibrated")
     }
     for column in ("up_mw", "down_mw"):
         assert requirements[column].null_count() == 0
@@ -30,7 +30,7 @@ def check_day(requirements, curves, intervals):
     shapes = curves.group_by("market", "hour_ending", "method", "direction").agg(
         sound=((pl.col("mw").diff() > 0) & (pl.col("price").diff() <= 0)).all()
     )
-    assert shapes.height == len(intervals) * hours * 4
+    assert shapes.height == len(intervals) * hours * 6
     assert shapes["sound"].all()
 
 
@@ -62,7 +62,7 @@ def test_a_day_gets_requirements_and_curves(flexramp, real_data, day, hours):
         assert samples.filter(market="rtd")["observations"].max() == 9 * 12
 
 
-def test_errors_alone_give_the_histogram_by_both_methods(flexramp, real_data):
+def test_errors_alone_give_the_histogram_by_the_mosaic(flexramp, real_data):
     path = real_data / "caiso-2018" / "errors-2017.parquet"
     requirements, curves, _ = sized(flexramp, path, "2017-07-19")
 

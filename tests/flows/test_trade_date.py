@@ -37,9 +37,8 @@ def test_a_run_logs_each_stage_and_stops_after_the_curves(flexramp, workspace, p
     lines = [message for _, message in run_log(prefect_server)][1:]
     assert [line.split(" in ")[0] for line in lines] == [
         f"{DAY}: sampled {6 * (288 + 96):,} forecast errors",
-        f"{DAY}: fitted 48 histograms and 288 regressions",
-        f"{DAY}: set {4 * (288 + 96):,} requirements",
-        f"{DAY}: priced 192 demand curves",
+        f"{DAY}: fitted 48 histograms and 288 regressions, "
+        f"set {6 * (288 + 96):,} requirements and priced 288 demand curves",
         f"{DAY}: published 7 reports",
         "Stopped after the demand curves, as no system is set",
     ]

@@ -101,7 +101,7 @@ def _prices(rows: pl.DataFrame) -> pl.DataFrame:
 def _sizing_notes(requirements: pl.DataFrame) -> list[str]:
     remarks = {
         "Built on the reference forecast, a yardstick and not the operator's": pl.col("reference"),
-        "Provisional where the advisory forecast is missing": pl.col("provisional"),
+        "Provisional where a forecast is missing": pl.col("provisional"),
         "Sized from a widened sample in some hours": pl.col("fallback").is_not_null(),
     }
     notes = []

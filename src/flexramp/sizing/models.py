@@ -32,21 +32,22 @@ class Models:
     coefficients: pl.DataFrame
 
 
-def fit_models(samples: pl.DataFrame, settings: SizingSettings) -> Models:
+def fit_models(samples: pl.DataFrame, settings: SizingSettings, *, mosaic: bool = True) -> Models:
     """Fit every area, market and hour in `samples`, each independently of the others.
 
     samples: a row per observation, with area, market, hour; the advisory forecast demand_mw,
     solar_mw, wind_mw (null where unknown); and the errors net_high_mw, net_low_mw, and likewise
-    for demand, solar and wind.
+    for demand, solar and wind. Without `mosaic`, the coefficients are an empty frame.
     """
     batch = make_batch(samples)
     percentiles, bins, coefficients = [], [], []
     for direction in DIRECTIONS:
         percentiles.append(fit_percentiles(batch, direction, settings))
         bins.append(fit_bins(batch, percentiles[-1], direction, settings))
-        coefficients.append(fit_coefficients(batch, percentiles[-1], direction, settings))
+        if mosaic:
+            coefficients.append(fit_coefficients(batch, percentiles[-1], direction, settings))
     return Models(_by_sample(percentiles), _by_sample(bins), _by_sample(coefficients))
 
 
 def _by_sample(frames: list[pl.DataFrame]) -> pl.DataFrame:
-    return pl.concat(frames).sort(KEYS, maintain_order=True)
+    return pl.concat(frames).sort(KEYS, maintain_order=True) if frames else pl.DataFrame()

@@ -1,7 +1,8 @@
-"""Each interval's requirement by each method, with its bounds and shares."""
+"""Each interval's requirement by `histogram` and `mosaic`, with its bounds and shares."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from typing import Final
 
 import numpy as np
 import polars as pl
@@ -14,7 +15,10 @@ from flexramp.sizing.mosaic import mosaic_regressor
 from flexramp.sizing.regression import Quadratics
 from flexramp.sizing.settings import SizingSettings, is_pass_group
 from flexramp.sizing.simplex import RESOLUTION_MW
-from flexramp.terms import DIRECTIONS, FOOTPRINT, PARTS, SIGNS, Direction, Part
+from flexramp.terms import DIRECTIONS, FOOTPRINT, PARTS, SIGNS, Direction, Method, Part
+
+SAMPLE_METHODS: Final[tuple[Method, ...]] = ("histogram", "mosaic")
+Limit = Floats | float
 
 
 @dataclass(frozen=True)
@@ -25,8 +29,13 @@ class _Estimate:
     parts: Mapping[Part, Floats]
 
 
-def requirements(models: Models, forecasts: pl.DataFrame, settings: SizingSettings) -> pl.DataFrame:
-    """Evaluate the models at each forecast: four rows for each, by method and direction.
+def requirements(
+    models: Models,
+    forecasts: pl.DataFrame,
+    settings: SizingSettings,
+    methods: Collection[Method] = SAMPLE_METHODS,
+) -> pl.DataFrame:
+    """Evaluate the models at each forecast: a row for each method and direction.
 
     forecasts: area, market, interval_start, hour, and the advisory demand_mw, solar_mw, wind_mw
     (null where unknown). A pass group that has no model in a market uses the footprint's.
@@ -52,18 +61,20 @@ def requirements(models: Models, forecasts: pl.DataFrame, settings: SizingSettin
     frames = []
     for direction in DIRECTIONS:
         histogram = _histogram(percentiles[direction], which)
-        coefficients = models.coefficients.filter(direction=direction)
-        mosaic = _mosaic(coefficients, percentiles[direction], forecasts, which)
-        for method, estimate in (("histogram", histogram), ("mosaic", mosaic)):
+        for method in methods:
+            estimate = histogram
+            if method == "mosaic":
+                coefficients = models.coefficients.filter(direction=direction)
+                estimate = _mosaic(coefficients, percentiles[direction], forecasts, which)
             provisional = np.isnan([estimate.net, *estimate.parts.values()]).any(axis=0)
             provisional |= no_forecast & (method == "mosaic")
             net = np.where(provisional, histogram.net, estimate.net)
             parts = [np.where(provisional, histogram.parts[p], estimate.parts[p]) for p in PARTS]
             frames.append(
                 intervals.with_columns(method=pl.lit(method), direction=pl.lit(direction))
-                .hstack(_bounded(net, direction, *limits))
+                .hstack(bounded(net, direction, *limits))
                 .with_columns(provisional=pl.Series(np.asarray(provisional)))
-                .hstack(_shares(parts))
+                .hstack(shares(parts))
             )
     return pl.concat(frames).sort(*intervals.columns, "method", maintain_order=True)
 
@@ -109,8 +120,8 @@ def _mosaic(
     return _Estimate(evaluate("mosaic", mosaic_regressor(percentiles, which, parts)), parts)
 
 
-def _bounded(
-    net: Floats, direction: Direction, low: Floats, high: Floats, minimum: Floats, maximum: Floats
+def bounded(
+    net: Floats, direction: Direction, low: Limit, high: Limit, minimum: Limit, maximum: Limit
 ) -> pl.DataFrame:
     """mw, raw_mw, bound."""
     raw = SIGNS[direction] * net + 0.0  # Adding zero turns −0 into 0.
@@ -127,7 +138,7 @@ def _bounded(
     return frame.with_columns(bound=bound)
 
 
-def _shares(parts: list[Floats]) -> pl.DataFrame:
+def shares(parts: list[Floats]) -> pl.DataFrame:
     """demand_share, solar_share, wind_share."""
     sizes = np.abs(parts)
     sizes[sizes < RESOLUTION_MW] = 0.0  # Or rounding alone could hand a part the whole requirement.

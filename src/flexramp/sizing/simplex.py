@@ -13,15 +13,13 @@ Everything compiled is in this file, because numba's cache notices changes to on
 Plain loops stand in for numpy's sorts and reductions, which take seconds each to compile.
 """
 
-from collections.abc import Callable
-from typing import TypeVar, cast
+from typing import cast
 
 import numba
 import numpy as np
 
 from flexramp.arrays import Floats, Integers
-
-Function = TypeVar("Function", bound=Callable[..., object])
+from flexramp.sizing.compiling import Function, compiled
 
 RESOLUTION_MW = 1e-6
 """Regressor values closer than a watt differ by rounding alone, and count as one."""
@@ -34,14 +32,6 @@ def _inner(function: Function) -> Function:
     # Numba's type hints lack the option that skips the wrapper, which saves compile time.
     compiler = numba.njit(error_model="numpy", no_cfunc_wrapper=True)  # type: ignore[call-overload]
     return cast(Function, compiler(function))
-
-
-def _entry(function: Function) -> Function:
-    try:
-        compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
-    except RuntimeError:  # Neither the package's folder nor the user's cache can be written.
-        compiled = numba.njit(nogil=True, error_model="numpy")(function)
-    return cast(Function, compiled)
 
 
 @_inner
@@ -262,7 +252,7 @@ def is_optimal(x: Floats, y: Floats, quantile: float, fit: Floats, dual: Floats)
     return bool(orthogonal and loss - bound <= 1e-9 * loss + 1e-14 * size)
 
 
-@_entry
+@compiled
 def solve(
     x: Floats, y: Floats, offsets: Integers, quantile: float, jitter: Floats, fits: Floats
 ) -> Integers:

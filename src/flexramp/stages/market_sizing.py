@@ -11,9 +11,8 @@ from flexramp.arrays import Floats
 from flexramp.clock import DAY
 from flexramp.errors import HistoryError
 from flexramp.settings import Settings
-from flexramp.sizing.curves import demand_curves
-from flexramp.sizing.models import fit_models
-from flexramp.stages.sizing import day_requirements, shortfall
+from flexramp.stages.day_sizing import size_day
+from flexramp.stages.sizing import shortfall
 from flexramp.store.samples import DayHistory, Group, read_day
 from flexramp.store.session import Session
 from flexramp.terms import DIRECTIONS, PARTS, Direction
@@ -37,12 +36,8 @@ class Sized:
 
 
 def size(history: DayHistory, settings: Settings) -> Sized:
-    models = fit_models(history.samples, settings.sizing)
-    return Sized(
-        history,
-        day_requirements(history, models, settings).filter(method=settings.method),
-        demand_curves(models, settings.sizing).filter(method=settings.method, market="rtd"),
-    )
+    sized = size_day(history, settings, [settings.method])
+    return Sized(history, sized.requirements, sized.curves.filter(market="rtd"))
 
 
 def read_market_history(

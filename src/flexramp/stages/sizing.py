@@ -9,14 +9,13 @@ from flexramp.clock import day_intervals
 from flexramp.errors import HistoryError, NoDataError
 from flexramp.phrases import count, series_names, spans
 from flexramp.settings import Settings
-from flexramp.sizing.models import Models
-from flexramp.sizing.requirements import requirements
+from flexramp.stages.day_sizing import DaySizing
 from flexramp.stages.fingerprints import sizing_fingerprint
 from flexramp.store import results
 from flexramp.store.digests import HistoryIndex
 from flexramp.store.samples import SERIES, DayHistory, oldest_start, read_day, read_series
 from flexramp.store.session import Session
-from flexramp.terms import FOOTPRINT, INTERVAL_MINUTES, SIZED_MARKETS
+from flexramp.terms import FOOTPRINT, SIZED_MARKETS
 from flexramp.workspace import Workspace
 
 
@@ -118,23 +117,6 @@ def _footprint_warnings(history: DayHistory) -> list[str]:
     ]
 
 
-def day_requirements(history: DayHistory, models: Models, settings: Settings) -> pl.DataFrame:
-    """Evaluate the models for every interval of the date, whether its forecast has come or not."""
-    intervals = pl.concat(
-        day_intervals(history.trade_date, settings.time_zone, INTERVAL_MINUTES[market])
-        .drop("hour_ending")
-        .with_columns(market=pl.lit(market))
-        for market in SIZED_MARKETS
-    )
-    forecasts = (
-        history.series.filter("complete")
-        .select(SERIES)
-        .join(intervals, on="market")
-        .join(history.advisories, on=[*SERIES, "interval_start"], how="left")
-    )
-    return requirements(models, forecasts, settings.sizing)
-
-
 def forecast_warnings(sized: pl.DataFrame) -> list[str]:
     """One for each series whose advisory forecasts of the date have come only in part."""
     counts = (
@@ -164,14 +146,7 @@ def trade_hours(day: date, time_zone: str) -> pl.DataFrame:
     )
 
 
-def store_sizing(
-    workspace: Workspace,
-    inputs: SizingInputs,
-    models: Models,
-    curves: pl.DataFrame,
-    sized: pl.DataFrame,
-    run_id: str,
-) -> None:
+def store_sizing(workspace: Workspace, inputs: SizingInputs, sized: DaySizing, run_id: str) -> None:
     """Replace the date's sizing in one transaction."""
     history, day = inputs.history, inputs.history.trade_date
     samples = (
@@ -182,14 +157,14 @@ def store_sizing(
     tables = {
         "trade_hours": trade_hours(day, workspace.settings.time_zone),
         "samples": samples,
-        "percentiles": models.percentiles.drop("observations"),
-        "bins": models.bins,
-        "coefficients": models.coefficients.drop("^centre_.*$"),
-        "curves": curves,
-        "requirements": sized,
+        "percentiles": sized.models.percentiles.drop("observations"),
+        "bins": sized.models.bins,
+        "coefficients": sized.models.coefficients.drop("^centre_.*$"),
+        "curves": sized.curves,
+        "requirements": sized.requirements,
         "errors": history.errors,
     }
-    warnings = [*inputs.warnings, *forecast_warnings(sized)]
+    warnings = [*inputs.warnings, *forecast_warnings(sized.requirements)]
     record = results.StageRecord(
         day, "sizing", run_id, inputs.fingerprint, history.history_start, warnings
     )

@@ -8,6 +8,7 @@ import polars as pl
 
 from flexramp.clock import DAY, dates_between, day_start, is_day_off
 from flexramp.settings import SampleSettings, Settings
+from flexramp.sizing.calibrated.track import Recent
 from flexramp.store.session import Session
 from flexramp.terms import FOOTPRINT, INTERVAL_MINUTES
 
@@ -43,6 +44,7 @@ class DayHistory:
     samples: as `sizing.models.fit_models` takes them, with fallback. Complete series only.
     advisories: area, market, interval_start, demand_mw, solar_mw, wind_mw of the date itself.
     errors: area, market, interval_start, net_high_mw, net_low_mw of the date itself.
+    recent: the plain window, the date and the days between, unsampled, for `calibrated`.
     history_start: no forecast before this can change any of the above.
     """
 
@@ -51,6 +53,7 @@ class DayHistory:
     samples: pl.DataFrame
     advisories: pl.DataFrame
     errors: pl.DataFrame
+    recent: Recent
     history_start: datetime
 
 
@@ -117,14 +120,37 @@ def read_day(
         trade_date=day,
         series=_with_missing(session, series, rules[0].dates, settings.time_zone).sort(SERIES),
         samples=samples.join(complete, SERIES, "semi", maintain_order="left"),
-        advisories=session.select("FROM group_advisories ORDER BY ALL"),
+        advisories=session.select(
+            "SELECT * EXCLUDE (local_date) FROM group_advisories WHERE local_date = ? ORDER BY ALL",
+            day,
+        ),
         errors=session.select(
             "SELECT area, market, interval_start, net_high_mw, net_low_mw FROM group_errors "
             "WHERE local_date = ? ORDER BY ALL",
             day,
         ),
+        recent=_read_recent(session, day, settings),
         history_start=start - run_up,
     )
+
+
+def _read_recent(session: Session, day: date, settings: Settings) -> Recent:
+    """Never more than the plain window, however far another series had to look back."""
+    samples, zone = settings.samples, settings.time_zone
+    first = window_start(day, samples.window_days, samples)
+    days_off = [d for d in dates_between(first, day) if is_day_off(d, samples.holidays)]
+    start, end = day_start(first, zone), day_start(day + DAY, zone)
+    local = pl.col("interval_start").dt.convert_time_zone(zone).dt.replace_time_zone(None).dt
+    starts = pl.datetime_range(start, end, "5m", closed="left", eager=True)
+    calendar = starts.to_frame("interval_start").with_columns(
+        hour=local.hour(),
+        minute=local.minute(),
+        day_off=local.date().is_in(days_off) & samples.day_types,
+        training=local.date() <= day - samples.lag_days * DAY,
+        trading=local.date() == day,
+    )
+    session.set(recent_start=start)
+    return Recent(calendar, session.query("recent_intervals"), session.query("recent_binding"))
 
 
 def _areas_and_footprint(names: Sequence[str]) -> list[Group]:

@@ -1,0 +1,1 @@
+"""The calibrated method: a predicted distribution for each interval, held to its promise."""
