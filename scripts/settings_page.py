@@ -58,7 +58,9 @@ def _section(model: type[BaseModel], table: str) -> Iterator[str]:
             continue
         if get_origin(kind) is dict and get_args(kind)[1] is not str:
             nested.append((get_args(kind)[1], f"{path}.NAME"))
-        default = shown_default(field.get_default(call_default_factory=True))
+        default = "required"
+        if not field.is_required():
+            default = shown_default(field.get_default(call_default_factory=True))
         yield f"| `{key}` | {_takes(schemas[key])} | {default} | {field.description} |"
     yield ""
     for kind, path in nested:

@@ -1,6 +1,7 @@
 """The forecast table's pieces as checked rows, one a key."""
 
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from difflib import get_close_matches
 from typing import Final
@@ -37,6 +38,8 @@ class ForecastRows:
         self._unsure: list[pl.DataFrame] = []
         self._offsets = [0]
         self._origins: list[tuple[str, str, Sequence[int]]] = []
+        self._blank: dict[str, set[str]] = defaultdict(set)
+        self._filled: dict[str, set[str]] = defaultdict(set)
         self.notes: list[str] = []
 
     def add(self, table: Table) -> None:
@@ -44,6 +47,10 @@ class ForecastRows:
         unsure = (late != rows[START]).arg_true()
         self._unsure.append(pl.DataFrame({"row": unsure + self._offsets[-1], "late": late[unsure]}))
         self._frames.append(rows)
+        given = [name for name in VALUES if name in table.cells.columns]
+        for known in rows.group_by("area").agg(pl.col(given).count()).iter_rows(named=True):
+            for name in given:
+                (self._filled if known[name] else self._blank)[name].add(known["area"])
         self._offsets.append(self._offsets[-1] + rows.height)
         self._origins.append(
             (f"{table.name}, {table.sheet.source.unit}", time_column(table), table.lines)
@@ -58,6 +65,12 @@ class ForecastRows:
         if skipped := starts.null_count() - rows[START].null_count():
             self.notes.append(f"left out {count(skipped, 'row')} of the repeated autumn hour")
         rows = rows.with_columns(starts)
+        for name, blank in self._blank.items():
+            if names := sorted(blank - self._filled[name]):
+                self.notes.append(
+                    f"{name} is empty throughout for {', '.join(names)}, which means unknown. "
+                    "If there is none, write 0"
+                )
         if (repeated := _repeated_rows(rows)).is_empty():
             return rows.drop_nulls(START) if starts.has_nulls() else rows
         merged = self._merged(rows[repeated].with_columns(row=repeated))

@@ -81,8 +81,9 @@ def _check_area(rows: pl.DataFrame, time_zone: str) -> Iterator[tuple[Finding, P
         minutes = INTERVAL_MINUTES[market]
         for part in PARTS:
             known, kind = _known(own, part), "error" if vintage == "error" else part
-            days: dict[Check, pl.DataFrame] = {"gap": _gaps(own, part, minutes, time_zone)}
-            if known["new"].any():
+            days: dict[Check, pl.DataFrame] = {}
+            if known["new"].any():  # A part that is not in this file may come in the next.
+                days["gap"] = _gaps(own, part, minutes, time_zone)
                 days["frozen"] = _frozen(known, kind, minutes)
                 days["spike"] = _spikes(known, kind, minutes)
                 days["unit"] = _changes_of_unit(
@@ -122,7 +123,7 @@ def _gaps(rows: pl.DataFrame, part: Part, minutes: int, time_zone: str) -> pl.Da
 
 def _frozen(known: pl.DataFrame, kind: str, minutes: int) -> pl.DataFrame:
     """Solar at night, calm wind and a part that is zero throughout are idle, not frozen."""
-    idle = MW <= IDLE_SHARE * MW.max().clip(0) if kind in ("solar", "wind") else MW == 0
+    idle = IDLE_SHARE * MW.max().clip(0) >= MW if kind in ("solar", "wind") else MW == 0
     if kind == "demand":
         idle &= MW.abs().max() == 0
     least = max(FROZEN_MINUTES // minutes, FROZEN_INTERVALS)

@@ -11,9 +11,9 @@ from pydantic import Field
 from pydantic.fields import FieldInfo
 
 from flexramp.errors import InputError
+from flexramp.file_settings import FileSettings, reading_for
 from flexramp.grid.elements import Area, Bus, DcLine, Flowgate, Line, Resource, Transfer
 from flexramp.grid.quantities import Name, Number
-from flexramp.file_settings import FileSettings, reading_for
 from flexramp.inputs.reading.header import Vocabulary, suggestion
 from flexramp.inputs.tables import Table, read_table
 from flexramp.schema import Schema

@@ -11,6 +11,9 @@ from flexramp.errors import InputError
 from flexramp.grid.quantities import Limit
 from flexramp.grid.series import FAILED, PROFILE, Key, Steps
 from flexramp.grid.system import System
+from flexramp.inputs.reading.header import Vocabulary
+from flexramp.inputs.reading.repeated_hour import settle
+from flexramp.inputs.reading.times import interval_starts
 from flexramp.inputs.system_folder_files import (
     FILES,
     File,
@@ -20,9 +23,6 @@ from flexramp.inputs.system_folder_files import (
     refuse_repeats,
     refuse_unknown,
 )
-from flexramp.inputs.reading.header import Vocabulary
-from flexramp.inputs.reading.repeated_hour import settle
-from flexramp.inputs.reading.times import interval_starts
 from flexramp.inputs.tables import Table
 from flexramp.schema import explain
 from flexramp.terms import INTERVAL_MINUTES

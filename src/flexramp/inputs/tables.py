@@ -72,17 +72,17 @@ class Table:
 
     def by_distinct(self, column: str, read: Callable[["Table"], pl.DataFrame]) -> pl.DataFrame:
         """Apply `read` to one row for each value of a column, and give each row its answer."""
-        cells = self.cells.select(column)
-        runs = cells.to_series().rle_id()  # Names come in long runs, which need no hashing.
-        starts = runs.is_first_distinct().arg_true() if runs[-1:].sum() < len(runs) / 8 else None
-        values = cells if starts is None else cells[starts]
-        firsts = values.to_series().arg_unique()
-        rows = firsts if starts is None else starts.gather(firsts)
-        few = replace(self, cells=cells[rows], lines=_Picked(self.lines, rows), stored_numbers=None)
-        index = few.cells.with_row_index("position")
-        positions = values.join(index, column, "left", nulls_equal=True, maintain_order="left")
-        found = positions["position"]
-        return read(few)[found if starts is None else found.gather(runs)]
+        cells = self.cells[column]
+        # Equal values mostly come in runs, and only the first of each needs hashing.
+        changes = cells.ne_missing(cells.shift()).scatter(range(min(1, len(cells))), True)
+        starts = changes.arg_true()
+        values = cells.gather(starts).to_frame()
+        rows = starts.gather(values.to_series().arg_unique())
+        distinct = cells.gather(rows).to_frame()
+        few = replace(self, cells=distinct, lines=_Picked(self.lines, rows), stored_numbers=None)
+        index = distinct.with_row_index("position")
+        runs = values.join(index, column, "left", nulls_equal=True, maintain_order="left")
+        return read(few)[runs["position"].gather(changes.cum_sum() - 1)]
 
     def text(self, column: str) -> pl.Series:
         values = self.optional_text(column)

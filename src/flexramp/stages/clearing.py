@@ -189,7 +189,7 @@ def _source(workspace: Workspace) -> SystemSeries:
     settings = workspace.settings
     if settings.system is None:
         raise InputError(f"{workspace.root}: no system is set, so nothing can be cleared")
-    return read_system(settings.system, workspace.root, settings.time_zone)
+    return read_system(settings.system, workspace.root, settings.time_zone, settings.files)
 
 
 def _handover(

@@ -49,7 +49,7 @@ def _settle_series(
     """Settled if exactly one choice makes the times rise throughout, or fall throughout."""
     pairs = [(early, late) for _, early, late in rows]
     mirrored = [(-late, -early) for early, late in pairs]
-    # All rising choices lie between the earliest and the latest, so these four tell if there is one.
+    # All rising choices lie between the earliest and the latest, so these four are enough.
     choices = {
         tuple(sign * time for time in times[::step])
         for sign, options in ((1, pairs), (-1, mirrored))

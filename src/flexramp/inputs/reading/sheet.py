@@ -76,13 +76,15 @@ class Sheet:
         if self.naming.reading.decimal_mark:
             return self.naming.reading.decimal_mark
         numbers = set(self.naming.vocabulary.numbers) & set(self.source.header.names.values())
+        is_plain = self.source.comma_separated
         for piece in self._evidence():
             columns = [piece.cells[n] for n in sorted(numbers) if piece.cells[n].dtype == pl.String]
             if (stored := piece.stored_numbers) is not None:
                 columns = [column.filter(stored[column.name].is_null()) for column in columns]
             if mark := shown_mark(columns):
                 return mark
-        return "." if self.source.comma_separated else None
+            is_plain &= not any(column.str.contains(",", literal=True).any() for column in columns)
+        return "." if is_plain else None
 
     def date_orders(self, column: str) -> list[DateOrder]:
         """The readings that a column's dates allow. More than one, and they are ambiguous."""

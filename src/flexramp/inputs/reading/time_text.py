@@ -5,6 +5,7 @@ from typing import Final, get_args
 import polars as pl
 
 from flexramp.file_settings import DateOrder
+from flexramp.terms import TIMESTAMP
 
 ORDERS: Final[tuple[DateOrder, ...]] = get_args(DateOrder)
 MONTHS: Final = "january february march april may june july august september october november december".split()  # noqa: E501, SIM905 # fmt: skip
@@ -21,8 +22,7 @@ TIME: Final = (
     r" ?(?:(?<utc>z|utc|gmt)? ?(?:(?<sign>[+-])(?<hours>[0-9]{1,2}):?(?<minutes>[0-9]{2})?)?"
     r"|(?<abbreviation>[a-z]{3,4})))?$"
 )
-ISO: Final = "%Y-%m-%dT%H:%M:%S%:z"
-ISO_LENGTH: Final = 25
+ISO: Final = r"^[0-9-]{10}T[0-9:]{6}[0-5][0-9][+-](?:0[0-9]|1[0-4]):00$"
 
 
 def split_times(text: pl.Series) -> pl.DataFrame:
@@ -77,9 +77,13 @@ def clock_readings(fields: pl.DataFrame, order: DateOrder) -> pl.DataFrame:
 
 def iso_instants(text: pl.Series) -> pl.Series | None:
     """The fast way, if every cell is like 2020-07-15T10:00:00-07:00."""
-    if not (text.str.len_bytes() == ISO_LENGTH).all():
+    if not all(part.str.contains(ISO).all() for part in (text.head(1), text)):
         return None
-    instants = text.str.to_datetime(ISO, time_unit="us", strict=False, cache=False)
+    clock = text.str.head(19).str.to_datetime(
+        "%Y-%m-%dT%H:%M:%S", time_unit="us", strict=False, cache=False
+    )
+    hours = text.str.slice(19, 3).cast(pl.Int64)
+    instants = (clock.dt.epoch("us") - hours * 3_600_000_000).cast(TIMESTAMP)
     return None if instants.has_nulls() else instants
 
 

@@ -9,6 +9,7 @@ import polars as pl
 
 from flexramp.clock import day_intervals
 from flexramp.inputs.reading.time_text import (
+    ORDERS,
     clock_readings,
     iso_instants,
     needs_order,
@@ -21,17 +22,16 @@ START, END = "interval_start", "interval_end"
 TRADE_DATE, HOUR_ENDING, INTERVAL = "trade_date", "hour_ending", "interval"
 TIME_COLUMNS: Final = (START, END, TRADE_DATE, HOUR_ENDING, INTERVAL)
 YEARS: Final = (1900, 2200)
+YEAR_MICROSECONDS: Final = 31_556_952_000_000
 MOMENT: Final = timedelta(microseconds=1)
 
 
 def time_column(table: Table) -> str:
     """The column that messages about a row's time name."""
-    if TRADE_DATE in table.cells.columns and HOUR_ENDING in table.cells.columns:
-        return next(c for c in (START, END, HOUR_ENDING) if c in table.cells.columns)
-    for column in (START, END):
-        if column in table.cells.columns:
-            return column
-    table.lacks(f"{START}, {END}, or {TRADE_DATE} with {HOUR_ENDING}")
+    found = [name for name in (START, END, HOUR_ENDING) if name in table.cells.columns]
+    if not found:
+        table.lacks(f"{START}, {END}, or {TRADE_DATE} with {HOUR_ENDING}")
+    return found[0]
 
 
 def interval_starts(
@@ -45,7 +45,9 @@ def interval_starts(
     time_zone = table.sheet.naming.reading.time_zone or time_zone
     if column == HOUR_ENDING:
         return _numbered(table, time_zone, minutes, blank)
-    times = table.by_distinct(column, lambda few: _instants(few, column, time_zone))
+    times = _zoned(table, column)
+    if times is None:
+        times = table.by_distinct(column, lambda few: _instants(few, column, time_zone))
     if column == END:
         length = pl.duration(minutes=pl.lit(minutes))
         times = times.select(
@@ -70,7 +72,7 @@ def dates(table: Table, column: str) -> pl.Series:
 def _clocks(table: Table, column: str, expected: str) -> pl.DataFrame:
     fields = split_times(table.text(column))
     unordered = needs_order(fields)
-    order, *others = table.sheet.date_orders(column) if unordered.any() else ["day-first"]
+    order, *others = table.sheet.date_orders(column) if unordered.any() else ORDERS[:1]
     readings = clock_readings(fields, order)
     clock = readings["clock"]
     for other in others:
@@ -83,20 +85,26 @@ def _clocks(table: Table, column: str, expected: str) -> pl.DataFrame:
 
 
 def _check_years(table: Table, column: str, times: pl.Series) -> None:
-    outside = ~times.dt.year().is_between(*YEARS).fill_null(False)
+    first, last = ((year - 1970) * YEAR_MICROSECONDS for year in YEARS)
+    outside = ~times.dt.epoch("us").is_between(first, last)
     table.refuse(outside, column, f"is not in the years {YEARS[0]} to {YEARS[1]}")
+
+
+def _zoned(table: Table, column: str) -> pl.DataFrame | None:
+    """The fast way to `_instants`, if the format has zones or every cell has the usual form."""
+    cells = table.cells[column]
+    table.refuse(cells.is_null(), column, "is not allowed")
+    is_zoned = isinstance(cells.dtype, pl.Datetime) and cells.dtype.time_zone
+    instants = cells if is_zoned else iso_instants(cells) if cells.dtype == pl.String else None
+    if instants is None:
+        return None
+    instants = instants.cast(TIMESTAMP)
+    _check_years(table, column, instants)
+    return instants.to_frame("early").with_columns(late="early", at_gap=False)
 
 
 def _instants(table: Table, column: str, time_zone: str) -> pl.DataFrame:
     """`early`, `late`, and `at_gap` for an end at either edge of the skipped hour."""
-    cells = table.cells[column]
-    table.refuse(cells.is_null(), column, "is not allowed")
-    is_zoned = isinstance(cells.dtype, pl.Datetime) and cells.dtype.time_zone
-    instants = cells if is_zoned else iso_instants(cells.cast(pl.String))
-    if instants is not None:
-        _check_years(table, column, instants)
-        instants = instants.cast(TIMESTAMP)
-        return pl.DataFrame({"early": instants, "late": instants, "at_gap": False})
     readings = _clocks(table, column, "a time such as 2020-07-15 10:00")
     clock, named = pl.col("clock"), pl.col("abbreviation")
     # An interval that ends as the clock changes is labelled by the old clock or by the new.
@@ -123,6 +131,7 @@ def _instants(table: Table, column: str, time_zone: str) -> pl.DataFrame:
 
 def _numbered(table: Table, time_zone: str, minutes: pl.Series, blank: pl.Series) -> pl.DataFrame:
     """CAISO's numbering: spring has no hour ending 3, and the repeated autumn hour is 25."""
+    table.require(TRADE_DATE)
     days = dates(table, TRADE_DATE)
     hours = _counts(table, HOUR_ENDING, r"^(?:he ?)?(\d\d?)(?:[.,]0+|(?::00){1,2})?$")
     table.refuse(~hours.is_between(1, 25).fill_null(False), HOUR_ENDING, "is not from 1 to 25")
@@ -143,7 +152,9 @@ def _numbered(table: Table, time_zone: str, minutes: pl.Series, blank: pl.Series
         table.refuse(
             wrong, INTERVAL, "is not from 1 to 12 in rtd, 1 to 4 in fmm, or 1 in day-ahead"
         )
-        starts += pl.select(pl.duration(minutes=(number.cast(pl.Int64) - 1) * minutes)).to_series()
+        starts += pl.select(
+            pl.duration(minutes=pl.lit((number.cast(pl.Int64) - 1) * minutes))
+        ).to_series()
     return pl.DataFrame({"early": starts, "late": starts})
 
 

@@ -23,7 +23,7 @@ PIECE_CELLS: Final = 1_000_000
 
 def open_workbook(member: Member, naming: Naming) -> Source:
     with _opened(member) as book:
-        heads = {
+        heads: dict[str, list[Row]] = {
             sheet.title: [
                 (line, [_text(value) or "" for value in values])
                 for line, values in islice(_rows(member, sheet), SEARCHED_ROWS)
