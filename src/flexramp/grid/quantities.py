@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from functools import partial
 from itertools import pairwise
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import AfterValidator, Field, PlainSerializer, PlainValidator
@@ -40,7 +40,7 @@ def _rising(steps: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float]
 
 
 def _switch(value: object) -> float | tuple[float, ...]:
-    values = value if isinstance(value, list | tuple) else [value]
+    values: Any = value if isinstance(value, list | tuple) else [value]
     for each in values:
         if each not in (0, 1):
             raise ValueError(f"{each!r:.60} is not 0 or 1")

@@ -121,7 +121,7 @@ class Fleet:
         self._values: dict[tuple[str, float], Floats] = {}
 
     def start_saving(self, hours_off: Floats) -> Floats:
-        """(rows, resources): how much less than the coldest a start costs, after so long offline."""
+        """(rows, resources): what a start after so long offline saves on the coldest."""
         reached = hours_off[:, None] >= self._tier_hours - 1e-9
         return np.asarray(self.coldest_start_cost - (reached * self._tier_cost).max(axis=1))
 

@@ -40,7 +40,7 @@ def possible_moves(fleet: Fleet, window: Window) -> Moves:
     low_mw = {"up": window.min_mw, "down": before(window.min_mw, window.min_mw[0])}
     edge_mw = {}
     for direction, key in zip(DIRECTIONS, ("start_mw", "stop_mw"), strict=True):
-        usual_mw = low_mw[direction] + _ramp_at_minimum(fleet, window, direction) / 2
+        usual_mw = low_mw[direction] + sure_ramp_mw(fleet, window, direction) / 2
         own_mw = np.where(np.isnan(fleet.values(key)), usual_mw, fleet.values(key))
         edge_mw[direction] = np.where(window.outage, np.inf, own_mw)
     forced_mw = _forced(fleet, window, (must_run, may_run), ramp_mw, edge_mw)
@@ -57,9 +57,11 @@ def after(table: np.ndarray, last: object) -> np.ndarray:
     return np.vstack([table[1:], np.broadcast_to(np.asarray(last), table.shape[1:])])
 
 
-def _ramp_at_minimum(fleet: Fleet, window: Window, direction: Direction) -> Floats:
+def sure_ramp_mw(fleet: Fleet, window: Window, direction: Direction) -> Floats:
     """With stepped rates the slowest is taken, which the unit can keep at any output."""
-    return np.minimum(window.ramp_mw(direction), fleet.slowest_mw_per_min * window.minutes)
+    return np.asarray(
+        np.minimum(window.ramp_mw(direction), fleet.slowest_mw_per_min * window.minutes)
+    )
 
 
 def _status_bounds(fleet: Fleet, window: Window) -> tuple[Flags, Flags]:
@@ -81,7 +83,7 @@ def _forced(
     ramp_mw: dict[Direction, Floats],
     edge_mw: dict[Direction, Floats],
 ) -> dict[Direction, Floats]:
-    """Follow the range of outputs that each could have reached, and see where its own lies beyond."""
+    """Follow the outputs that each could have reached, and see where its range lies beyond."""
     forced_mw = {direction: np.zeros_like(window.min_mw) for direction in DIRECTIONS}
     initial_mw, free = generated_before(fleet, window), np.isnan(window.initial_mw)
     high, low = np.where(free, np.inf, initial_mw), np.where(free, -np.inf, initial_mw)

@@ -31,8 +31,8 @@ def as_case(system: System, rules: Rules, window: Window) -> Case:
         price=np.where([bool(r.steps) for r in system.resources], np.inf, window.price),
         ramp_mw_per_min=window.ramp_up_mw_per_min,
         ramp_down_mw_per_min=window.ramp_down_mw_per_min,
-        outage=window.outage * 1.0,
-        transition=window.transition * 1.0,
+        outage=window.outage.astype(float),
+        transition=window.transition.astype(float),
         **_by_product("mw", window.reserves.offer_mw),
         **_by_product("price", window.reserves.price),
     )
@@ -41,7 +41,7 @@ def as_case(system: System, rules: Rules, window: Window) -> Case:
         if row["ramp_steps"]:
             row["ramp_mw_per_min"] = row["ramp_down_mw_per_min"] = None
         if row["committable"]:
-            row["must_run"] = as_quantity(window.commitment.must_run[:, position] * 1.0)
+            row["must_run"] = as_quantity(window.commitment.must_run[:, position].astype(float))
         if row["max_mwh"] is None:
             del row["initial_mwh"], row["final_mwh"]
     needs = [(window.need(direction), direction, areas) for direction in DIRECTIONS]
@@ -95,7 +95,10 @@ def _starts(window: Window) -> Iterator[dict[str, Any]]:
         "final_mwh": stored.final_mwh,
     }
     decided = {
-        **{key: getattr(commitment, key) * 1.0 for key in ("may_run", "must_pump", "may_pump")},
+        **{
+            key: getattr(commitment, key).astype(float)
+            for key in ("may_run", "must_pump", "may_pump")
+        },
         **_by_product("mw", reserves.held_mw),
         "reach_up_mw": reserves.reach_mw[..., 0],
         "reach_down_mw": reserves.reach_mw[..., 1],

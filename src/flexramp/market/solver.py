@@ -135,7 +135,7 @@ class Solver:
         start: Floats | None = None,
         target: float = -np.inf,
     ) -> Branched:
-        """Search a copy of the model, so that the LP keeps its basis. A cost of `target` will do."""
+        """Search a copy, so that the LP keeps its basis. Stop early at a cost of `target`."""
         highs = _new_highs({"mip_rel_gap": gap, "time_limit": seconds, "objective_target": target})
         _check(highs.passModel(self._highs.getLp()))
         whole = np.full(len(binaries), int(highspy.HighsVarType.kInteger), np.uint8)

@@ -215,6 +215,10 @@ class Window:
     def need(self, direction: Direction) -> RampNeed:
         return self.up if direction == "up" else self.down
 
+    def edge_mw(self, direction: Direction) -> Floats:
+        """(intervals, resources): the end of each one's range."""
+        return self.max_mw if direction == "up" else self.min_mw
+
     def ramp_mw(self, direction: Direction) -> Floats:
         """(intervals, resources): how far each can move in one interval."""
         rate = self.ramp_up_mw_per_min if direction == "up" else self.ramp_down_mw_per_min

@@ -3,6 +3,7 @@
 import numpy as np
 
 from flexramp.market.model import Model
+from flexramp.terms import DIRECTIONS, SIGNS
 
 
 def energy(model: Model) -> None:
@@ -38,8 +39,8 @@ def bid_steps(model: Model) -> None:
 def ranges(model: Model) -> None:
     """low·on ≤ E − downward awards, and E + upward awards ≤ high·on. Awards add themselves."""
     window, fleet = model.window, model.fleet
-    for direction, sign, edge_mw in (("up", 1, window.max_mw), ("down", -1, window.min_mw)):
-        name = f"room {direction}"
+    for direction in DIRECTIONS:
+        name, sign, edge_mw = f"room {direction}", SIGNS[direction], window.edge_mw(direction)
         model.rows(name, fleet.awarded, upper=np.where(fleet.committable, 0, sign * edge_mw))
         model.link(name, "energy", sign)
         model.link(name, "on", -sign * edge_mw)

@@ -6,7 +6,7 @@ from flexramp.arrays import Floats, Integers
 from flexramp.market.families.ramping import shared_ramp
 from flexramp.market.fleet import Subset
 from flexramp.market.model import Model, Terms, own
-from flexramp.market.moves import generated_before
+from flexramp.market.moves import generated_before, sure_ramp_mw
 from flexramp.terms import DIRECTIONS, RESERVES_BY_DIRECTION, SIGNS
 
 
@@ -84,7 +84,7 @@ def forbidden_ranges(model: Model) -> None:
     program.add_terms(idle[:, unit], within, own(far_mw, bands) * np.abs(way))
     initial_mw = generated_before(fleet, window)
     stuck = (bands.from_mw < low_mw) | (bands.to_mw > high_mw)
-    for direction, edge_mw in (("up", top_mw), ("down", bottom_mw)):
+    for direction, edge_mw in zip(DIRECTIONS, (top_mw, bottom_mw), strict=True):
         sign, name = SIGNS[direction], f"band edge {direction}"
         awards = [(each, 1) for each in (f"award {direction}", *RESERVES_BY_DIRECTION[direction])]
         program.add_terms(model.rows(name, units, upper=0)[:, unit], within, -sign * edge_mw)
@@ -93,7 +93,7 @@ def forbidden_ranges(model: Model) -> None:
 
         name, floor_mw = f"crossing {direction}", np.tile(-far_mw, (window.intervals, 1))
         floor_mw[0] += sign * np.nan_to_num(initial_mw)
-        ramp_mw = np.minimum(window.ramp_mw(direction), fleet.slowest_mw_per_min * window.minutes)
+        ramp_mw = sure_ramp_mw(fleet, window, direction)
         ramp_mw[0, np.isnan(initial_mw)] = np.inf  # Nothing starts a window in mid-crossing.
         speed_mw = own(far_mw + np.minimum(ramp_mw, far_mw), bands) * ((way == sign) & ~stuck)
         program.add_terms(model.rows(name, units, lower=floor_mw)[:, unit], within, -speed_mw)

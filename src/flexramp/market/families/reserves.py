@@ -4,7 +4,8 @@ import numpy as np
 
 from flexramp.arrays import Floats
 from flexramp.market.model import Model
-from flexramp.terms import DIRECTIONS, RESERVES, RESERVES_BY_DIRECTION, Reserve
+from flexramp.market.moves import sure_ramp_mw
+from flexramp.terms import DIRECTIONS, RESERVES, RESERVES_BY_DIRECTION, SIGNS, Reserve
 
 
 def most_reserve_mw(model: Model, product: Reserve) -> Floats:
@@ -18,7 +19,7 @@ def reserves(model: Model) -> None:
     """Reserves take room in the range, and in each direction fit in ten minutes of ramp."""
     window, fleet = model.window, model.fleet
     for number, direction in enumerate(DIRECTIONS):
-        rate = np.minimum(window.ramp_mw(direction) / window.minutes, fleet.slowest_mw_per_min)
+        rate = sure_ramp_mw(fleet, window, direction) / window.minutes
         range_mw = window.max_mw - window.min_mw
         quick_mw = np.minimum(rate * model.rules.reserve_minutes, range_mw)
         quick, held = f"reserve ramp {direction}", f"reserve reach {direction}"
@@ -56,7 +57,9 @@ def reserve_requirements(model: Model) -> None:
     """
     layout, program, reserves = model.layout, model.program, model.window.reserves
     penalties, zones = model.rules.penalties, model.layout.reserve_zones
-    for direction, penalty in (("up", penalties.reserve_up), ("down", penalties.reserve_down)):
+    for direction, penalty in zip(
+        DIRECTIONS, (penalties.reserve_up, penalties.reserve_down), strict=True
+    ):
         products = RESERVES_BY_DIRECTION[direction]
         own_mw = reserves.requirement_mw[..., [RESERVES.index(product) for product in products]]
         for rank, product in enumerate(products):
@@ -91,8 +94,8 @@ def regulation(model: Model) -> None:
 
     narrowed = fleet.narrowed
     model.program.require_binary(model.columns("regulating", narrowed, upper=1))
-    edges = (("up", 1, window.max_mw, "reg_max_mw"), ("down", -1, window.min_mw, "reg_min_mw"))
-    for direction, sign, edge_mw, key in edges:
+    for direction, key in zip(DIRECTIONS, ("reg_max_mw", "reg_min_mw"), strict=True):
+        sign, edge_mw = SIGNS[direction], window.edge_mw(direction)
         product, rows = f"reg_{direction}", f"regulating limit {direction}"
         model.rows(f"regulating {direction}", narrowed, upper=0)
         model.link_all(

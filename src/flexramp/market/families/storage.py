@@ -50,7 +50,7 @@ def batteries(model: Model) -> None:
 
 
 def energy_limits(model: Model) -> None:
-    """use_t = use_(t−1) + (E − efficiency·pumping)·Δ/60, within the window's share of the limits."""
+    """use_t = use_(t−1) + (E − efficiency·pumping)·Δ/60, within its share of the daily limits."""
     window, fleet = model.window, model.fleet
     units, hours = fleet.energy_limited, window.minutes / 60
     pumped_mwh = fleet.values("efficiency") * fleet.values("pump_mw") * hours
