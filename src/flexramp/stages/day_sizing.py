@@ -7,7 +7,7 @@ import polars as pl
 
 from flexramp.clock import day_intervals
 from flexramp.settings import Settings
-from flexramp.sizing.calibrated.method import calibrate
+from flexramp.sizing.calibrated.method import calibrate, calibrated_curves, calibrated_requirements
 from flexramp.sizing.calibrated.track import tracks
 from flexramp.sizing.curves import demand_curves, price_bins
 from flexramp.sizing.models import Models, fit_models
@@ -69,11 +69,10 @@ def _calibrated(
     history: DayHistory, models: Models, forecasts: pl.DataFrame, settings: Settings
 ) -> list[tuple[pl.DataFrame, pl.DataFrame]]:
     """Requirements and curves. A series with too few recent errors takes the histogram's."""
-    sized, bins, parts = [], [], []
+    sized, parts = [], []
     for track in tracks(history.recent, history.series.filter("complete")):
         if result := calibrate(track, settings.sizing):
-            sized.append(result.requirements)
-            bins.append(result.bins)
+            sized.append(result)
             continue
         own = (pl.col("area") == track.area) & (pl.col("market") == track.market)
         label = (pl.lit("calibrated").alias("method"), pl.lit(True).alias("provisional"))
@@ -81,6 +80,6 @@ def _calibrated(
         curves = price_bins(models.bins.filter(own).with_columns(label), settings.sizing)
         parts.append((borrowed.with_columns(label), curves))
     if sized:
-        labelled = pl.concat(bins).with_columns(method=pl.lit("calibrated"))
-        parts.append((pl.concat(sized), price_bins(labelled, settings.sizing)))
+        curves = calibrated_curves(sized, settings.sizing)
+        parts.append((calibrated_requirements(sized, settings.sizing), curves))
     return parts

@@ -9,7 +9,7 @@ from flexramp.sizing.calibrated.prediction import Prediction
 from flexramp.sizing.histogram import bin_edges
 from flexramp.sizing.settings import SizingSettings
 
-_HALVINGS: Final = 24  # Finds the percentile to one part in 16 million of the largest draw.
+_HALVINGS: Final = 16  # Finds the percentile to one part in 65,000 of the largest draw.
 
 
 def hourly_bins(
@@ -22,13 +22,15 @@ def hourly_bins(
 
     def beyond(mw: Floats) -> Floats:
         each = prediction.beyond(direction, hours[:, None, :], mw[:, :, None])
-        return np.asarray(each.mean(axis=2))
+        return np.asarray(each.sum(axis=2) / hours.shape[1])
 
     low = np.zeros((len(hours), 1))
-    high = np.maximum(prediction.largest_mw(direction, hours).max(axis=1, keepdims=True), 0.0)
+    miss_rate = 1 - settings.percentile / 100
+    largest = prediction.largest_mw(direction, hours).max(axis=1, keepdims=True)
+    high = np.where(beyond(low) > miss_rate, largest, 0.0)
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
-        short = beyond(middle) > 1 - settings.percentile / 100
+        short = beyond(middle) > miss_rate
         low, high = np.where(short, middle, low), np.where(short, high, middle)
     minimum = np.full(len(hours), settings.minimum_for(area))
     edges = bin_edges(high[:, 0], minimum, settings.curve_steps)

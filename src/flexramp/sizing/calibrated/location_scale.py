@@ -71,9 +71,10 @@ def _fit_scale(
         *features.scale,
     ]
     logs = np.log(np.array(sizes) + floor_mw)
-    training = logs[:, rows]
-    with np.errstate(invalid="ignore"):  # A size that training never saw stays unknown.
-        logs -= (np.nansum(training, axis=1) / np.isfinite(training).sum(axis=1))[:, None]
+    for each in logs:
+        seen = each[rows]
+        seen = seen[~np.isnan(seen)]
+        each -= seen.mean() if len(seen) else np.nan
     after_gap = np.isnan(at(size_mw, features.latest)).astype(float)
     penalty = _SCALE_PENALTY + _PRIOR_ROWS / len(rows)
     ridge = Ridge(_matrix([*logs, after_gap]), rows, weights, penalty, 0.0)
@@ -97,6 +98,7 @@ def _unit(size_mw: Floats) -> float:
 
 
 def _matrix(features: list[Floats]) -> Floats:
+    """The constant and the features, with zero for unknown."""
     matrix = np.array([np.ones_like(features[0]), *features])
-    matrix[np.isnan(matrix)] = 0.0
+    np.copyto(matrix, 0.0, where=np.isnan(matrix))
     return matrix

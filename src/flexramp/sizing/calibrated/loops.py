@@ -59,17 +59,23 @@ def _dot(left: Floats, right: Floats) -> float:
 
 
 @compiled
-def block_products(left: Floats, right: Floats, edges: Integers, symmetric: bool) -> Floats:
-    """(blocks, len(left), len(right)): left·rightᵀ, over the columns between each two edges."""
+def block_products(
+    left: Floats, right: Floats, weights: Floats, edges: Integers, symmetric: bool
+) -> Floats:
+    """(blocks, len(left), len(right)): left·diag(weights)·rightᵀ, between each two edges."""
     result = np.empty((len(edges) - 1, len(left), len(right)))
     for block in range(len(edges) - 1):
         start, end = edges[block], edges[block + 1]
+        weighted = np.empty(end - start)
         for i in range(len(left)):
+            row, factors = left[i, start:end], weights[start:end]
+            for at in range(len(weighted)):
+                weighted[at] = row[at] * factors[at]
             for j in range(len(right)):
                 if symmetric and j < i:
                     result[block, i, j] = result[block, j, i]
                 else:
-                    result[block, i, j] = _dot(left[i, start:end], right[j, start:end])
+                    result[block, i, j] = _dot(weighted, right[j, start:end])
     return result
 
 

@@ -15,8 +15,8 @@ from flexramp.sizing.simplex import RESOLUTION_MW
 
 # The logarithm of the stretch has a term for all hours, and one for the interval's own. RTD has
 # three times as many outcomes to learn from.
-_STEPS: Final = {"rtd": np.array([0.006, 0.03]), "fmm": np.array([0.01, 0.05])}
-_BOUNDS: Final = np.array([[-0.4, 1.0], [-0.1, 1.0]])
+_STEPS: Final = {"rtd": np.array([0.006, 0.04]), "fmm": np.array([0.01, 0.07])}
+_BOUNDS: Final = np.array([[-0.4, 1.0], [-0.15, 1.0]])
 
 
 @dataclass(frozen=True)
@@ -35,10 +35,10 @@ class Prediction:
     residuals: Floats
     quantile: Floats
 
-    @property
-    def requirement_mw(self) -> Floats:
-        draw = np.where(self.quantile > 0, self.quantile * self.stretch, self.quantile)
-        return np.asarray(self.location_mw + self.scale_mw * draw)
+    def requirement_mw(self, positions: Integers) -> Floats:
+        """(directions, positions), before any bound."""
+        draw = self.quantile * np.where(self.quantile > 0, self.stretch[:, positions], 1.0)
+        return np.asarray(self.location_mw[:, positions] + self.scale_mw[positions] * draw)
 
     def beyond(self, direction: int, positions: Integers, mw: Floats) -> Floats:
         """The probability of an error above `mw`, at positions that broadcast against it."""

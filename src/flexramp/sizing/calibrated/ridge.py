@@ -16,6 +16,8 @@ class Ridge:
 
     The training `rows` are cut into blocks of time, and each block is predicted by a fit to the
     others. So their residuals are as large as a new day's will be, however short the history.
+    Later times are predicted by a fit to all.
+
     The penalty on a coefficient's square is `absolute`, plus `relative` times its feature's mean
     square. The constant has none.
     """
@@ -24,27 +26,34 @@ class Ridge:
         self, features: Floats, rows: Integers, weights: Floats, absolute: float, relative: float
     ) -> None:
         self._features, self._rows = features, rows
-        self._edges = np.arange(BLOCKS + 1) * len(rows) // BLOCKS
-        self._training = features.take(rows, axis=1)
-        self._weighted = self._training * (weights / weights.sum())
-        products = self._products(self._training, symmetric=True)
-        penalty = absolute + relative * products[0].diagonal()
+        self._edges = np.append(rows[np.arange(BLOCKS) * len(rows) // BLOCKS], rows[-1] + 1)
+        self._weights = self._spread(weights[None] / weights.sum())[0]
+        products = self._products(features, symmetric=True)
+        penalty = absolute + relative * products[-1].diagonal()
         penalty[0] = 0.0
         self._penalised = products + np.diag(penalty)
 
     def predict(self, targets: Floats) -> Floats:
         """(targets, time), from the targets' values at the training rows."""
-        right = self._products(np.ascontiguousarray(targets), symmetric=False)
-        whole, *without = np.linalg.solve(self._penalised, right)
+        right = self._products(self._spread(targets), symmetric=False)
+        spans = pairwise([0, *self._edges[1:], self._features.shape[1]])
+        fits = np.linalg.solve(self._penalised, right)
         # Not `@`, whose rounding may depend on the number of threads.
-        result: Floats = np.einsum("fk,ft->kt", whole, self._features)
-        for coefficients, (first, end) in zip(without, pairwise(self._edges), strict=True):
-            held_out = np.einsum("fk,ft->kt", coefficients, self._training[:, first:end])
-            result[:, self._rows[first:end]] = held_out
+        return np.hstack(
+            [
+                np.einsum("fk,ft->kt", coefficients, self._features[:, start:end])
+                for coefficients, (start, end) in zip(fits, spans, strict=True)
+            ]
+        )
+
+    def _spread(self, values: Floats) -> Floats:
+        result = np.zeros((len(values), self._edges[-1]))
+        for target, source in zip(result, values, strict=True):
+            target[self._rows] = source
         return result
 
     def _products(self, values: Floats, *, symmetric: bool) -> Floats:
-        """With the weighted features: over all rows, then without each block in turn."""
-        blocks = block_products(self._weighted, values, self._edges, symmetric)
+        """With the weighted features: without each block in turn, then over all of them."""
+        blocks = block_products(self._features, values, self._weights, self._edges, symmetric)
         whole = blocks.sum(axis=0)
-        return np.array([whole, *(whole - blocks)])
+        return np.array([*(whole - blocks), whole])

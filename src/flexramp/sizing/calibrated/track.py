@@ -68,8 +68,7 @@ class Track:
     @property
     def error_lag(self) -> int:
         """Intervals back to the latest error whose last binding value is known."""
-        minutes = INTERVAL_MINUTES[self.market]
-        return -(-(NOTICE_MINUTES[self.market] + minutes - _BINDING_MINUTES) // minutes)
+        return _error_lag(self.market)
 
     @cached_property
     def need_mw(self) -> Floats:
@@ -96,15 +95,19 @@ def lagged(values: Floats, steps: int) -> Floats:
 
 def tracks(recent: Recent, series: pl.DataFrame) -> Iterator[Track]:
     """One for each area and market in `series`."""
-    intervals = recent.intervals.partition_by("area", "market", as_dict=True)
-    binding = recent.binding.partition_by("area", as_dict=True)
+    intervals = recent.intervals.rechunk().partition_by("area", "market", as_dict=True)
+    binding = recent.binding.rechunk().partition_by("area", as_dict=True)
+    no_intervals, no_binding = recent.intervals.clear(), recent.binding.clear()
     high, low = ([f"{name}_{side}_mw" for name in ("net", *PARTS)] for side in ("high", "low"))
     for area, market in series.select("area", "market").iter_rows():
         calendar = recent.calendar.gather_every(_stride(market))
         starts, hour = calendar["interval_start"], calendar["hour"].to_numpy().astype(np.int64)
         opens = (calendar["minute"].to_numpy() == 0) | (np.diff(hour, prepend=-1) != 0)
-        rows = intervals.get((area, market), recent.intervals.clear())
-        actuals = binding.get((area,), recent.binding.clear())
+        trading = calendar["trading"].to_numpy()
+        # A window that ends at midnight has errors that the date's first market does not know.
+        in_time = np.arange(len(trading)) <= trading.argmax() - _error_lag(market)
+        rows = intervals.get((area, market), no_intervals)
+        actuals = binding.get((area,), no_binding)
         yield Track(
             area=area,
             market=market,
@@ -112,13 +115,18 @@ def tracks(recent: Recent, series: pl.DataFrame) -> Iterator[Track]:
             hour=hour,
             hour_first=np.flatnonzero(opens)[np.cumsum(opens) - 1],
             day_off=calendar["day_off"].to_numpy(writable=True),
-            training=calendar["training"].to_numpy(),
-            trading=calendar["trading"].to_numpy(),
+            training=calendar["training"].to_numpy() & in_time,
+            trading=trading,
             high_mw=_on_grid(rows, high, starts),
             low_mw=_on_grid(rows, low, starts),
             advisory_mw=_on_grid(rows, FORECAST_COLUMNS, starts),
             binding_mw=_on_grid(actuals, FORECAST_COLUMNS, recent.calendar["interval_start"]),
         )
+
+
+def _error_lag(market: str) -> int:
+    minutes = INTERVAL_MINUTES[market]
+    return -(-(NOTICE_MINUTES[market] + minutes - _BINDING_MINUTES) // minutes)
 
 
 def _stride(market: str) -> int:
