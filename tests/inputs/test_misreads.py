@@ -95,6 +95,7 @@ def test_the_last_piece_of_a_file_settles_the_first(read, monkeypatch):
         (ABOVE + DAY.replace("101.5", '"101,5"'), "line 6, demand_mw: '101,5' is not a number"),
         (ABOVE + ROW.replace("100", "-"), "line 5, demand_mw: '-' is not a number"),
         (ABOVE + ROW.replace("10:00", "10:00 EST"), "line 5, .* is not a time of UTC"),
+        (ABOVE + DAY + ROW.lower(), "line 29, area: 'a' is spelt 'A' above"),
         (ROW + HEADER + DAY, "line 1: looks like data"),
         (HEADER[:-1] + ",Demand (MW)\n" + ROW[:-1] + ",1\n", "line 1: more than one column"),
         (HEADER[:-1] + ",\n" + ROW[:-1] + ",1\n", "line 2: column 6 has a value but no name"),

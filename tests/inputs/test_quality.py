@@ -98,3 +98,5 @@ def test_a_file_is_judged_against_the_store_and_only_for_its_own_rows(days, tmp_
     second = ingested("b", days[576:].with_columns(DEMAND * 1000))
     assert [(f.check, f.dates[-1]) for f in second.findings] == [("unit", date(2020, 7, 3))]
     assert second.warnings[0].startswith("b: A rtd binding demand: a level that suggests")
+    third = ingested("c", days.head(1).with_columns(area=pl.lit("a")))
+    assert third.warnings == ["c: a and A are stored as two areas"]

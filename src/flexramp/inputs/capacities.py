@@ -17,12 +17,15 @@ def capacity_rows(tables: Iterable[Table]) -> pl.DataFrame:
     """area, part, from_date and mw, one row a key."""
     seen = pl.DataFrame(schema={"area": pl.String, "from_date": pl.Date, "part": pl.String})
     seen = seen.with_columns(mw=pl.lit(None, pl.Float64))
+    names: dict[str, str] = {}
     for table in tables:
         table.require("area")
         if TRADE_DATE not in table.cells.columns:
             table.lacks("date")
         unread_columns(table, ("area", TRADE_DATE), list(COLUMNS))
-        keys = pl.DataFrame([areas(table).cast(pl.String), dates(table, TRADE_DATE).alias(KEY[1])])
+        keys = pl.DataFrame(
+            [areas(table, names).cast(pl.String), dates(table, TRADE_DATE).alias(KEY[1])]
+        )
         for column in (name for name in COLUMNS if name in table.cells.columns):
             mw = table.megawatts(column)
             table.refuse(mw < 0, column, "is negative")

@@ -1,5 +1,6 @@
 """The forecast table's pieces as checked rows, one a key."""
 
+import unicodedata
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Collection, Sequence
@@ -38,6 +39,7 @@ class ForecastRows:
         self._unsure: list[pl.DataFrame] = []
         self._offsets = [0]
         self._origins: list[tuple[str, str, Sequence[int]]] = []
+        self._areas: dict[str, str] = {}
         self._blank: dict[str, set[str]] = defaultdict(set)
         self._filled: dict[str, set[str]] = defaultdict(set)
         self.notes: list[str] = []
@@ -85,7 +87,7 @@ class ForecastRows:
             table.lacks("demand_mw, solar_mw or wind_mw")
         if unread := unread_columns(table, (*SERIES, *TIME_COLUMNS), VALUES):
             self.notes.append(f"did not read {count(len(unread), 'column')}: {', '.join(unread)}")
-        area = areas(table)
+        area = areas(table, self._areas)
         market, minutes = table.by_distinct("market", _markets)
         (vintage,) = table.by_distinct("vintage", _vintages)
         hourly = market == "day-ahead"
@@ -124,12 +126,22 @@ class ForecastRows:
         return f"{file} {lines[row - self._offsets[piece]]}, {column}"
 
 
-def areas(table: Table) -> pl.Series:
+def area_spelling(name: str) -> str:
+    """The same for names that differ only by a slip, such as `CISO`, `ciso` and `CISO.`."""
+    return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+
+
+def areas(table: Table, seen: dict[str, str]) -> pl.Series:
+    """`seen` gathers the file's names by their `area_spelling`."""
+
     def read(few: Table) -> pl.DataFrame:
         few.refuse_totals("area")
         names = few.text("area")
         reserved = names.is_in([FOOTPRINT, PASS_GROUP]) | names.str.contains("+", literal=True)
         few.refuse(reserved, "area", "is a name kept for groups of areas")
+        for name in names:
+            if (first := seen.setdefault(area_spelling(name), name)) != name:
+                few.refuse(names == name, "area", f"is spelt {first!r} above. Use one spelling")
         return names.cast(pl.Categorical).to_frame()
 
     return table.by_distinct("area", read).to_series()

@@ -12,6 +12,7 @@ import polars as pl
 
 from flexramp.errors import ChangingFileError, InputError
 from flexramp.file_settings import Reading, reading_for
+from flexramp.inputs.forecast_table import area_spelling
 from flexramp.inputs.forecasts import Capacities, Forecasts, read_file
 from flexramp.inputs.quality import Finding, check_forecasts
 from flexramp.phrases import count, printable
@@ -103,7 +104,20 @@ def ingest(
         file_id = history.add_file(session, name, key)
         changes = merge(session, file_id, table.rows)
     findings = _check(workspace, file_id, table.rows) if isinstance(table, Forecasts) else ()
-    return Ingested(name, table.rows.height, changes, notes=table.notes, findings=findings)
+    notes = (*table.notes, *_namesakes(workspace, table.rows))
+    return Ingested(name, table.rows.height, changes, notes=notes, findings=findings)
+
+
+def _namesakes(workspace: Workspace, rows: pl.DataFrame) -> list[str]:
+    """An area under two spellings would be sized twice, and counted twice in the footprint."""
+    with workspace.database.read() as session:
+        stored = session.select("SELECT DISTINCT area FROM extents ORDER BY area")["area"]
+    own = {area_spelling(name): name for name in rows["area"].unique()}
+    return [
+        f"{own[area_spelling(other)]} and {other} are stored as two areas"
+        for other in stored
+        if own.get(area_spelling(other), other) != other
+    ]
 
 
 def _check(workspace: Workspace, file_id: int, rows: pl.DataFrame) -> tuple[Finding, ...]:
