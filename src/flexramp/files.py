@@ -4,7 +4,6 @@ import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from itertools import count
 from pathlib import Path
 from uuid import uuid4
 
@@ -26,16 +25,6 @@ def replacing(path: Path) -> Iterator[Path]:
     finally:
         for leftover in (draft, draft.with_suffix(".draft.wal")):  # DuckDB's log of a draft
             leftover.unlink(missing_ok=True)
-
-
-def unused(path: Path, *companions: str) -> Path:
-    """`path`, or else `a-2.csv`, `a-3.csv`…: the first that is free, also with each ending."""
-    stem, dot, endings = path.name.partition(".")
-    for number in count(2):
-        if not any(os.path.lexists(f"{path}{ending}") for ending in ("", *companions)):
-            break
-        path = path.with_name(f"{stem}-{number}{dot}{endings}")
-    return path
 
 
 def _remove_abandoned_drafts(folder: Path) -> None:

@@ -27,7 +27,7 @@ def test_a_restored_backup_has_every_report_and_takes_new_files(flexramp, worksp
     assert "Sizing      current" in flexramp("status").out
     assert store(workspace, synthetic_forecasts(last=date(2021, 6, 15))).changes.added == 672
     with duckdb.connect(first, read_only=True) as copy:
-        (tags,) = copy.sql("SELECT tags FROM duckdb_databases() WHERE NOT internal").fetchone()
+        (tags,) = copy.execute("SELECT tags FROM duckdb_databases() WHERE NOT internal").fetchone()
     assert tags["storage_version"].startswith("v1.4")
 
 

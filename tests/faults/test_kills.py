@@ -31,7 +31,7 @@ def test_a_run_killed_again_and_again_ends_with_the_rows_of_an_undisturbed_one(
     assert Path(f"{workspace.database.path}.wal").exists()
     assert (stored("files"), len(inbox_files(workspace))) == (2, 1)
 
-    kill_after("tests.support.fit_models")
+    kill_after("flexramp.sizing.models.Models.__init__")
     assert (stored("files"), inbox_files(workspace), stored("curves")) == (2, [], 0)
 
     kill_after("flexramp.market.market.Market.clear", 5)

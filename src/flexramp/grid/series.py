@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import cached_property
-from itertools import compress
 from typing import Final, NamedTuple
 
 import numpy as np
@@ -99,8 +98,8 @@ class SystemSeries:
         rows = [self.series[key].at(seconds) for key in self._keys]
         values = np.reshape(rows, (len(rows), len(seconds)))
         unset = np.isnan(values)
-        used = ~unset.all(axis=1)
-        total.update(json.dumps(list(compress(self._keys, used))).encode())
+        used = np.flatnonzero(~unset.all(axis=1))
+        total.update(json.dumps([self._keys[row] for row in used]).encode())
         total.update(np.where(unset, -1e99, values)[used].tobytes())
         return total.hexdigest()
 

@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from itertools import chain, count
 from pathlib import Path
 
 from flexramp.clock import local_date
 from flexramp.errors import ChangingFileError, StoreError, TransientError
-from flexramp.files import replacing, unused
+from flexramp.files import replacing
 from flexramp.phrases import describe_failure
 from flexramp.stages.ingest import Ingested, ingest_file
 from flexramp.store.faults import NO_ROOM
@@ -27,7 +28,7 @@ QUIET_SECONDS = 5.0
 """A file is finished once it has not been written to for this long."""
 MID_LINE_QUIET_SECONDS = 60.0
 """The same for text that stops in mid-line, where a number that is cut short would still read."""
-LONGEST_NAME_BYTES = 200  # Of 255, to leave room for a number and for REASON.
+LONGEST_NAME_BYTES = 255
 MACHINE_FAULTS = {*NO_ROOM, errno.EIO, errno.EMFILE, errno.ENFILE, errno.ENOMEM, errno.ESTALE}
 
 
@@ -146,14 +147,25 @@ def _seconds_to_watch(path: Path) -> float:
     return 0
 
 
+def _free_place(folder: Path, name: Path) -> Path:
+    """A name that is taken goes in a numbered folder, since settings choose files by name."""
+    while len(os.fsencode(name.name + REASON)) > LONGEST_NAME_BYTES:
+        name = name.with_name(name.name[1:])
+    places = chain([folder / name], (folder / str(number) / name for number in count(2)))
+    return next(
+        place
+        for place in places
+        if not os.path.lexists(place)
+        and not os.path.lexists(f"{place}{REASON}")
+        and not any(parent.is_file() for parent in place.parents if folder in parent.parents)
+    )
+
+
 def _move(workspace: Workspace, path: Path, folder: str, reason: str | None = None) -> Path:
     """The reason is written first, so that no file is ever set aside without one."""
-    target = workspace.inbox / folder / path.relative_to(workspace.inbox)
-    while len(os.fsencode(target.name)) > LONGEST_NAME_BYTES:
-        target = target.with_name(target.name[1:])
+    target = _free_place(workspace.inbox / folder, path.relative_to(workspace.inbox))
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        target = unused(target, REASON)
         if reason:
             with replacing(Path(f"{target}{REASON}")) as draft:
                 draft.write_text(f"{reason}\n", "utf-8", "backslashreplace")

@@ -2,12 +2,13 @@
 
 import os
 from datetime import UTC, datetime
+from itertools import chain, count
 from pathlib import Path
 
 import duckdb
 
 from flexramp.errors import InputError, StoreError
-from flexramp.files import replacing, unused
+from flexramp.files import replacing
 from flexramp.store.faults import cause
 from flexramp.store.session import Session
 
@@ -22,7 +23,9 @@ def new_path(database: Path, label: str | None = None) -> Path:
         folder.mkdir(exist_ok=True)
     except OSError as error:
         raise StoreError(f"{folder}: cannot hold a backup: {cause(error)}") from error
-    return unused(folder / f"{database.stem}-{label}.duckdb")
+    labels = chain([label], (f"{label}-{number}" for number in count(2)))
+    paths = (folder / f"{database.stem}-{each}.duckdb" for each in labels)
+    return next(path for path in paths if not os.path.lexists(path))
 
 
 def write(session: Session, copy: Path) -> None:
