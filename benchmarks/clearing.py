@@ -20,7 +20,7 @@ from flexramp.market.designs import ENERGY_ONLY
 from flexramp.market.engine import Engine
 from flexramp.market.market import Market
 from flexramp.market.settings import Rules
-from flexramp.market.timeline import LEAD_IN
+from flexramp.cascade.timeline import LEAD_IN
 from flexramp.market.window import Window
 from flexramp.stages.clearing import open_day
 from flexramp.stages.demo import DEMO_DATE, ingest_demo_history, open_demo_workspace

@@ -1,13 +1,14 @@
 """One trade date, from its history to its published reports. The other flows are made of this.
 
 errors → histograms and regressions → requirements → demand curves
-       → clearing, one task an interval → reports
+       → day-ahead, STUC, FMM and RTD, one task a run → reports
 """
 
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
-from zoneinfo import ZoneInfo
+from functools import partial
 
 from prefect import flow
 
@@ -17,7 +18,7 @@ from flexramp.flows.failures import Failures, collecting_failures, recorded
 from flexramp.flows.parameters import Force, TradeDate, WorkspaceFolder
 from flexramp.phrases import count
 from flexramp.stages.status import NO_SYSTEM
-from flexramp.tasks.clearing import clear_interval, open_market, store_clearing
+from flexramp.tasks.clearing import clear_window, open_market, store_clearing
 from flexramp.tasks.common import StageLog, tell, warn
 from flexramp.tasks.publishing import publish
 from flexramp.tasks.sizing import sample_errors, size, store_sizing
@@ -73,11 +74,11 @@ def size_date(workspace: Workspace, day: date, failures: Failures) -> None:
 
 
 def clear_date(workspace: Workspace, day: date) -> None:
-    zone = ZoneInfo(workspace.settings.time_zone)
     with recorded(workspace, day, "clearing"):
         market = open_market(workspace, day)
         log = StageLog(day)
-        for start in track(market.intervals, f"Clearing {day}"):
-            clear_interval(market.clear, start, start.astimezone(zone).isoformat("T", "minutes"))
+        for run in track(market.runs, f"Clearing {day}"):
+            clear_window(partial(market.clear, run), market.name(run))
         store_clearing(workspace, day, market)
-        log.done(f"cleared {count(len(market.intervals), 'interval')}")
+        windows = Counter(run.market for run in market.runs)
+        log.done(f"cleared {', '.join(count(n, f'{name} window') for name, n in windows.items())}")

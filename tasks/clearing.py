@@ -1,7 +1,7 @@
-"""Clearing a trade date, one task an interval."""
+"""Clearing a trade date, one task for each run of each market."""
 
 from collections.abc import Callable
-from datetime import date, datetime
+from datetime import date
 
 from flexramp.stages.clearing import DayClearing, open_day, store_day
 from flexramp.tasks.common import StageLog, run_id, stage_task
@@ -16,12 +16,10 @@ def open_market(workspace: Workspace, day: date) -> DayClearing:
     return market
 
 
-@stage_task("clear {local_start}")
-def clear_interval(
-    clear: Callable[[datetime], tuple[str, ...]], interval_start: datetime, local_start: str
-) -> None:
-    """Takes the market's method, as Prefect would search the market itself for futures."""
-    StageLog(local_start).warn(clear(interval_start))
+@stage_task("clear {name}")
+def clear_window(clear: Callable[[], tuple[str, ...]], name: str) -> None:
+    """Takes a call, as Prefect would search the market itself for futures."""
+    StageLog(name).warn(clear())
 
 
 @stage_task("store clearing {day}")

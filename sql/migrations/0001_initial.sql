@@ -219,6 +219,8 @@ CREATE TABLE windows (
     free_start BOOLEAN NOT NULL,
     cost DOUBLE NOT NULL,
     iterations INTEGER NOT NULL,
+    gap DOUBLE NOT NULL,
+    timed_out BOOLEAN NOT NULL,
     method VARCHAR NOT NULL,
     reference BOOLEAN NOT NULL
 );
@@ -238,7 +240,11 @@ CREATE TABLE prices (
     up_congestion DOUBLE,
     down_procurement DOUBLE,
     down_transfer DOUBLE,
-    down_congestion DOUBLE
+    down_congestion DOUBLE,
+    reg_up_price DOUBLE,
+    spin_price DOUBLE,
+    non_spin_price DOUBLE,
+    reg_down_price DOUBLE
 );
 
 CREATE TABLE schedules (
@@ -249,7 +255,46 @@ CREATE TABLE schedules (
     energy_mw DOUBLE NOT NULL,
     advisory_mw DOUBLE,
     up_mw DOUBLE,
-    down_mw DOUBLE
+    down_mw DOUBLE,
+    "on" BOOLEAN,
+    reg_up_mw DOUBLE NOT NULL,
+    spin_mw DOUBLE NOT NULL,
+    non_spin_mw DOUBLE NOT NULL,
+    reg_down_mw DOUBLE NOT NULL,
+    charge_mwh DOUBLE
+);
+
+-- Each resource's state in a date's last interval, from which the next date starts.
+CREATE TABLE handovers (
+    trade_date DATE NOT NULL,
+    market VARCHAR NOT NULL,
+    interval_start TIMESTAMPTZ NOT NULL,
+    resource VARCHAR NOT NULL,
+    energy_mw DOUBLE,
+    "on" DOUBLE,
+    hours DOUBLE,  -- for which it has been on or off
+    starts_in_minutes DOUBLE,
+    charge_mwh DOUBLE
+);
+
+CREATE TABLE transfers (
+    trade_date DATE NOT NULL,
+    market VARCHAR NOT NULL,
+    interval_start TIMESTAMPTZ NOT NULL,
+    transfer VARCHAR NOT NULL,
+    mw DOUBLE NOT NULL,
+    limit_mw DOUBLE NOT NULL
+);
+
+CREATE TABLE reserves (
+    trade_date DATE NOT NULL,
+    market VARCHAR NOT NULL,
+    interval_start TIMESTAMPTZ NOT NULL,
+    zone VARCHAR NOT NULL,
+    product VARCHAR NOT NULL,
+    requirement_mw DOUBLE NOT NULL,
+    awarded_mw DOUBLE NOT NULL,
+    shadow_price DOUBLE
 );
 
 CREATE TABLE balances (

@@ -4,5 +4,5 @@ SELECT
     area, market, interval_start, demand_mw, net_export_mw, shortage_mw, excess_mw,
     min_export_mw, max_export_mw, trade_date, reference
 FROM main.balances
-JOIN (SELECT market, interval_start, reference FROM main.windows) USING (market, interval_start)
+JOIN (SELECT DISTINCT trade_date, market, reference FROM main.windows) USING (trade_date, market)
 ORDER BY market, interval_start, area;

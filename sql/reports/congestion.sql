@@ -16,5 +16,5 @@ SELECT
     bus, market, interval_start, scenario, kind, name, outage, area, shift_factor, price,
     trade_date, reference
 FROM effects
-JOIN (SELECT market, interval_start, reference FROM main.windows) USING (market, interval_start)
+JOIN (SELECT DISTINCT trade_date, market, reference FROM main.windows) USING (trade_date, market)
 ORDER BY market, interval_start, bus, scenario, kind, name, outage, side;

@@ -4,5 +4,5 @@ SELECT
     market, interval_start, scenario, kind, name, outage, area, side, limit_mw, shadow_price,
     trade_date, reference
 FROM main.constraints
-JOIN (SELECT market, interval_start, reference FROM main.windows) USING (market, interval_start)
+JOIN (SELECT DISTINCT trade_date, market, reference FROM main.windows) USING (trade_date, market)
 ORDER BY market, interval_start, scenario, kind, name, outage, side;

@@ -5,7 +5,8 @@ SELECT
     lmp_energy, lmp_congestion,
     up_procurement, up_transfer, up_congestion,
     down_procurement, down_transfer, down_congestion,
+    reg_up_price, spin_price, non_spin_price, reg_down_price,
     trade_date, reference
 FROM main.prices
-JOIN (SELECT market, interval_start, reference FROM main.windows) USING (market, interval_start)
+JOIN (SELECT DISTINCT trade_date, market, reference FROM main.windows) USING (trade_date, market)
 ORDER BY market, interval_start, bus;

@@ -4,5 +4,5 @@ SELECT
     area, market, interval_start, direction, members, requirement_mw, awarded_mw, surplus_mw,
     price, trade_date, reference
 FROM main.procurement
-JOIN (SELECT market, interval_start, reference FROM main.windows) USING (market, interval_start)
+JOIN (SELECT DISTINCT trade_date, market, reference FROM main.windows) USING (trade_date, market)
 ORDER BY market, interval_start, area, direction DESC;

@@ -1,6 +1,8 @@
--- Each resource's dispatch and ramp awards.
+-- Each resource's dispatch, status, ramp awards and reserves.
 CREATE VIEW reports.schedules AS
-SELECT resource, market, interval_start, energy_mw, advisory_mw, up_mw, down_mw, trade_date, reference
+SELECT
+    resource, market, interval_start, energy_mw, advisory_mw, up_mw, down_mw, "on",
+    reg_up_mw, spin_mw, non_spin_mw, reg_down_mw, charge_mwh, trade_date, reference
 FROM main.schedules
-JOIN (SELECT market, interval_start, reference FROM main.windows) USING (market, interval_start)
+JOIN (SELECT DISTINCT trade_date, market, reference FROM main.windows) USING (trade_date, market)
 ORDER BY market, interval_start, resource;

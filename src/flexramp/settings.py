@@ -7,8 +7,8 @@ from zoneinfo import available_timezones
 
 from pydantic import Field, field_validator, model_validator
 
+from flexramp.cascade.settings import MarketSettings
 from flexramp.file_settings import FileSettings
-from flexramp.market.settings import MarketSettings
 from flexramp.schema import Schema
 from flexramp.sizing.settings import SizingSettings
 from flexramp.terms import Method

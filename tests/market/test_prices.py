@@ -46,7 +46,7 @@ def test_components_sum_to_each_price_and_congestion_to_its_constraints(seed):
     case = random_case(seed)
     market, window = Market(case, case, 3), case.window()
     outcome = market.clear(window)
-    prices = Tables(market.layout, window, outcome, 3).prices()
+    prices = Tables(market.layout, market.fleet, window, outcome, 3).prices()
     assert prices["lmp"].to_list() == pytest.approx(prices["lmp_energy"] + prices["lmp_congestion"])
     for direction in ("up", "down"):
         parts = sum(prices[f"{direction}_{p}"] for p in ("procurement", "transfer", "congestion"))

@@ -8,10 +8,10 @@ import pytest
 from flexramp.grid.layout import Layout
 from flexramp.grid.system import System
 from flexramp.market.market import Market
-from flexramp.market.rolling import Handover, Rolling
+from flexramp.cascade.rolling import Handover, Rolling
 from flexramp.market.settings import MarketSettings
-from flexramp.market.sufficiency import run_test
-from flexramp.market.timeline import LEAD_IN, Timeline, with_forecasts
+from flexramp.cascade.sufficiency import run_test
+from flexramp.cascade.timeline import LEAD_IN, Timeline, with_forecasts
 from flexramp.market.window import Window
 from tests.market.support import unit
 

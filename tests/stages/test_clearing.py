@@ -11,7 +11,7 @@ from flexramp.errors import ClearingError, HistoryError
 from flexramp.inputs.case import read_case
 from flexramp.market.market import Market
 from flexramp.market.settings import Rules
-from flexramp.market.timeline import LEAD_IN
+from flexramp.cascade.timeline import LEAD_IN
 from flexramp.stages.clearing import open_day, store_day
 from flexramp.stages.demo import DEMO_DATE, ingest_demo_history, open_demo_workspace
 from tests.market.support import clear

@@ -44,7 +44,7 @@ def clear(
     window = given.window()
     try:
         market = Market(given, given, window.intervals)
-        tables = Tables(market.layout, window, market.clear(window), window.intervals)
+        tables = Tables(market.layout, market.fleet, window, market.clear(window), window.intervals)
     except (ClearingError, InputError) as error:
         raise type(error)(f"{case}: {error}") from error
     print(as_json(tables) if output_format == "json" else as_text(tables))

@@ -13,66 +13,82 @@ from typing import Any, Final
 import numpy as np
 import polars as pl
 
+from flexramp.arrays import Integers
 from flexramp.errors import InputError
-from flexramp.grid.elements import Area, Bus, DcLine, Line, Transfer
+from flexramp.grid.elements import Area, Bus, DcLine, Line, ReserveZone, Transfer
 from flexramp.grid.resource import Resource
 from flexramp.grid.series import PROFILE, Key, Steps, SystemSeries
 from flexramp.grid.system import System
 from flexramp.inputs.forecasts import Forecasts
+from flexramp.inputs.rts_gmlc_units import (
+    KINDS,
+    SELF_SCHEDULED,
+    START_MINUTES,
+    Row,
+    battery,
+    profiled,
+    thermal,
+)
 from flexramp.terms import PARTS, TIMESTAMP
 
-KINDS: Final = {"PV": "solar", "RTPV": "solar", "WIND": "wind"}
-SELF_SCHEDULED: Final = ("RTPV", "HYDRO", "ROR")
-THERMAL: Final = ("CC", "CT", "NUCLEAR", "STEAM")
+ACTUAL: Final = "REAL_TIME"
 PROFILES: Final = (
-    "PV/REAL_TIME_pv",
-    "RTPV/REAL_TIME_rtpv",
-    "WIND/REAL_TIME_wind",
-    "Hydro/REAL_TIME_hydro",
-    "CSP/REAL_TIME_Natural_Inflow",
+    "PV/{}_pv",
+    "RTPV/{}_rtpv",
+    "WIND/{}_wind",
+    "Hydro/{}_hydro",
+    "CSP/{}_Natural_Inflow",
 )
-
-Row = dict[str, Any]
 
 
 def read_history() -> Forecasts:
-    """The five-minute actuals of 2020, as each area's binding RTD forecasts."""
-    rts, load = read_system(), _series("Load/REAL_TIME_regional_Load")
-    seconds = load["interval_start"].dt.epoch("s").to_numpy()
-    profile_mw = rts.values("resources", PROFILE, seconds)
-    bus_area = {bus.name: bus.area for bus in rts.system.buses}
+    """Each area's five-minute actuals of 2020 as binding RTD values, and day-ahead forecasts."""
+    system = read_system().system
+    bus_area = {bus.name: bus.area for bus in system.buses}
+    frames = []
+    for market, vintage, run in (
+        ("rtd", "binding", ACTUAL),
+        ("day-ahead", "advisory", "DAY_AHEAD"),
+    ):
+        names = ("Load/{}_regional_Load", *PROFILES[:3])
+        values = pl.concat([_series(name, run) for name in names], how="align")
 
-    def total(area: str, kind: str) -> pl.Series:
-        plants = [(bus_area[r.bus], r.kind) == (area, kind) for r in rts.system.resources]
-        return pl.Series(profile_mw[:, plants].sum(axis=1)).round(6)
+        def total(area: str, kind: str) -> pl.Expr:
+            plants = [r for r in system.resources if (bus_area[r.bus], r.kind) == (area, kind)]
+            outputs = (
+                pl.col(plant.name).clip(upper_bound=pl.lit(plant.max_mw)) for plant in plants
+            )
+            return pl.sum_horizontal(pl.lit(0.0), *outputs).round(6)
 
-    rows = pl.concat(
-        load.select(
-            area=pl.lit(area.name),
-            market=pl.lit("rtd"),
-            vintage=pl.lit("binding"),
-            interval_start="interval_start",
-            demand_mw=area.name,
-            solar_mw=total(area.name, "solar"),
-            wind_mw=total(area.name, "wind"),
-        )
-        for area in rts.system.areas
-    )
-    return Forecasts(rows.with_columns(pl.lit(False).alias(f"no_{part}") for part in PARTS))
+        frames += [
+            values.select(
+                area=pl.lit(area.name),
+                market=pl.lit(market),
+                vintage=pl.lit(vintage),
+                interval_start="interval_start",
+                demand_mw=area.name,
+                solar_mw=total(area.name, "solar"),
+                wind_mw=total(area.name, "wind"),
+            )
+            for area in system.areas
+        ]
+    return Forecasts(pl.concat(frames).with_columns(pl.lit(False).alias(f"no_{p}") for p in PARTS))
 
 
 @cache
 def read_system() -> SystemSeries:
-    """73 buses in three areas. Its one battery and the synchronous condensers are left out."""
+    """73 buses in three areas. The synchronous condensers are left out."""
     profiles = pl.concat([_series(name) for name in PROFILES], how="align")
     seconds = profiles["interval_start"].dt.epoch("s").to_numpy()
-    resources, series = [], {}
+    resources, series = [], _reserve_series(seconds)
     for unit in _table("gen"):
         name, kind = unit["GEN UID"], unit["Unit Type"]
-        if kind in THERMAL:
-            resources.append(_thermal(unit))
+        if unit["Category"] in START_MINUTES:
+            resources.append(thermal(unit))
+        elif kind == "STORAGE":
+            resources.append(battery(unit, _table("storage")))
         elif name in profiles.columns:
-            resources.append(_profiled(unit))
+            resources.append(profiled(unit))
             steps = Steps(seconds, np.minimum(profiles[name].to_numpy(), unit["PMax MW"]))
             limits = ["min_mw", "max_mw"] if kind in SELF_SCHEDULED else ["max_mw"]
             for column in [PROFILE] if kind in KINDS else limits:
@@ -114,6 +130,10 @@ def _network(resources: list[Resource]) -> System:
             if start != end
         ),
         resources=tuple(resources),
+        reserve_zones=(
+            ReserveZone(name="system"),
+            *(ReserveZone(name=name, areas=(name,)) for name in sorted(load_mw)),
+        ),
     )
 
 
@@ -121,40 +141,19 @@ def _ends(row: Row) -> Row:
     return {"name": row["UID"], "from_bus": str(row["From Bus"]), "to_bus": str(row["To Bus"])}
 
 
-def _thermal(unit: Row) -> Resource:
-    """Without commitment a unit runs from zero, on the convex envelope of its cost curve."""
-    mw = np.array([0, *(unit[f"Output_pct_{n}"] * unit["PMax MW"] for n in range(4))])
-    heat_rates = np.array([unit["HR_avg_0"], *(unit[f"HR_incr_{n}"] for n in (1, 2, 3))])
-    prices = heat_rates / 1000 * unit["Fuel Price $/MMBTU"] + unit["VOM"]
-    cost = np.r_[0, np.cumsum(np.diff(mw) * prices)]
-    steps, point = [], 0
-    while point < len(prices):
-        slopes = (cost[point + 1 :] - cost[point]) / (mw[point + 1 :] - mw[point])
-        point = len(prices) - int(slopes[::-1].argmin())
-        steps.append((float(mw[point]), float(slopes.min())))
-    return Resource(
-        name=unit["GEN UID"],
-        bus=str(unit["Bus ID"]),
-        max_mw=unit["PMax MW"],
-        steps=tuple(steps),
-        ramp_mw_per_min=unit["Ramp Rate MW/Min"],
-    )
-
-
-def _profiled(unit: Row) -> Resource:
-    """Hydro and rooftop solar follow their profiles. The other plants can be curtailed."""
-    fixed = unit["Unit Type"] in SELF_SCHEDULED
-    return Resource.model_validate(
-        {
-            "name": unit["GEN UID"],
-            "bus": str(unit["Bus ID"]),
-            "kind": KINDS.get(unit["Unit Type"]),
-            "min_mw": unit["PMax MW"] if fixed else 0,
-            "max_mw": unit["PMax MW"],
-            "price": unit["VOM"],
-            "flexible": not fixed,
-        }
-    )
+def _reserve_series(seconds: Integers) -> dict[Key, Steps]:
+    """Regulation for the whole system, and spinning reserve for each area."""
+    series = {}
+    for product, name in (("reg_up", "Reg_Up"), ("reg_down", "Reg_Down")):
+        path = _folder() / "timeseries_data_files" / "Reserves" / f"{ACTUAL}_regional_{name}.csv"
+        by_day = pl.read_csv(path, infer_schema_length=None, glob=False).drop(
+            "Year", "Month", "Day"
+        )
+        series[Key("reserve_zones", "system", f"{product}_mw")] = by_day.to_numpy().ravel()
+    for area in "123":
+        spin = _series(f"Reserves/{{}}_regional_Spin_Up_R{area}")
+        series[Key("reserve_zones", area, "spin_mw")] = spin[f"Spin_Up_R{area}"].to_numpy()
+    return {key: Steps(seconds[: len(mw)], mw.astype(float)) for key, mw in series.items()}
 
 
 def _table(name: str) -> list[Row]:
@@ -162,13 +161,15 @@ def _table(name: str) -> list[Row]:
     return pl.read_csv(path, null_values="NA", infer_schema_length=None, glob=False).to_dicts()
 
 
-def _series(name: str) -> pl.DataFrame:
+def _series(name: str, run: str = ACTUAL) -> pl.DataFrame:
     """interval_start, and megawatts in a column for each area or unit."""
-    path = _folder() / "timeseries_data_files" / f"{name}.csv"
+    path = _folder() / "timeseries_data_files" / f"{name.format(run)}.csv"
     clock = ("Year", "Month", "Day", "Period")
     columns = pl.read_csv(path, n_rows=0, glob=False).columns
     types = {column: pl.Int32 if column in clock else pl.Float64 for column in columns}
-    start = pl.datetime(*clock[:3]) + (pl.col("Period") - 1) * timedelta(minutes=5)
+    start = pl.datetime(*clock[:3]) + (pl.col("Period") - 1) * timedelta(
+        minutes=5 if run == ACTUAL else 60
+    )
     frame = pl.read_csv(path, schema=types, glob=False)
     return frame.select(start.cast(TIMESTAMP).alias("interval_start"), pl.exclude(clock))
 

@@ -37,6 +37,8 @@ def with_start(
     due_hours = np.minimum((start_hours // DAY_HOURS + 1) * DAY_HOURS, hours)
     due = np.isclose(start_hours + window.minutes / 60, due_hours)
     least_mwh = np.where(due, each("daily_min_mwh", -np.inf) * due_hours / DAY_HOURS, -np.inf)
+    most_mwh = each("daily_max_mwh", np.inf) * due_hours / DAY_HOURS
+    most_mwh = np.where(due | (each("pump_mw") == 0), most_mwh, np.inf)  # It can pump it back.
     return replace(
         window,
         initial_mw=np.where((initial_on == 0) & np.isnan(initial_mw), 0, initial_mw),
@@ -58,8 +60,6 @@ def with_start(
             initial_mwh=each("initial_mwh", window.stored.initial_mwh),
             final_mwh=each("final_mwh"),
             use_min_mwh=decided("use_min_mwh", least_mwh),
-            use_max_mwh=decided(
-                "use_max_mwh", each("daily_max_mwh", np.inf) * due_hours / DAY_HOURS
-            ),
+            use_max_mwh=decided("use_max_mwh", most_mwh),
         ),
     )

@@ -1,4 +1,4 @@
-"""The `[market]` table of the settings. A case file takes the same rules."""
+"""The rules of one window, which the `[market]` table and a case file share."""
 
 from typing import Annotated
 
@@ -78,12 +78,3 @@ class Rules(Effort):
     penalties: Penalties = Penalties()
     ramp_sharing: RampSharing = RampSharing()
     default_curves: DefaultCurves = DefaultCurves()
-
-
-class MarketSettings(Rules):
-    """How a trade date is cleared."""
-
-    rtd_intervals: int = Field(13, ge=2, le=48, description="Intervals in an RTD window.")
-    sufficiency_test: bool = Field(
-        True, description="If off, every area passes, unless the system supplies a result."
-    )

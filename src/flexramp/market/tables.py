@@ -9,9 +9,10 @@ import polars as pl
 
 from flexramp.arrays import Floats
 from flexramp.grid.layout import Layout
+from flexramp.market.fleet import Fleet
 from flexramp.market.outcome import SCENARIOS, Outcome
 from flexramp.market.window import Window
-from flexramp.terms import DIRECTIONS, PASS_GROUP, SIGNS, Direction
+from flexramp.terms import DIRECTIONS, PASS_GROUP, RESERVES, SIGNS, Direction
 
 _PLACE: Final = {
     "interval": pl.Int64,
@@ -40,9 +41,22 @@ class Tables:
     """The first `intervals` of one outcome. docs/reports.md describes the columns."""
 
     layout: Layout
+    fleet: Fleet
     window: Window
     outcome: Outcome
     intervals: int
+
+    def frames(self) -> dict[str, pl.DataFrame]:
+        return {
+            "schedules": self.schedules(),
+            "prices": self.prices(),
+            "balances": self.balances(),
+            "transfers": self.transfers(),
+            "procurement": self.procurement(),
+            "reserves": self.reserves(),
+            "constraints": self.constraints(),
+            "slacks": self.slacks(),
+        }
 
     def schedules(self) -> pl.DataFrame:
         outcome = self.outcome
@@ -52,7 +66,10 @@ class Tables:
             energy_mw=outcome.energy_mw,
             up_mw=outcome.up.award_mw,
             down_mw=outcome.down.award_mw,
-        )
+            on=np.where(self.fleet.committable, outcome.on, np.nan),
+            **{f"{p}_mw": outcome.reserves.award_mw[..., n] for n, p in enumerate(RESERVES)},
+            charge_mwh=np.where(self.fleet.batteries.entry < 0, np.nan, outcome.charge_mwh),
+        ).cast({"on": pl.Boolean})
 
     def prices(self) -> pl.DataFrame:
         outcome, area = self.outcome, self.layout.bus_area
@@ -70,6 +87,9 @@ class Tables:
             columns[f"{direction}_procurement"] = pool_price[:, area]
             columns[f"{direction}_transfer"] = (ramp.area_price - pool_price)[:, area]
             columns[f"{direction}_congestion"] = congestion * need.buys[:, area]
+        unpriced = np.nan if self.window.reserves.fixed or not self.layout.reserve_zones else 0
+        for number, product in enumerate(RESERVES):
+            columns[f"{product}_price"] = outcome.reserves.price[..., number] + unpriced
         return self._long("bus", self.layout.buses, **columns)
 
     def balances(self) -> pl.DataFrame:
@@ -84,6 +104,27 @@ class Tables:
             min_export_mw=np.where(up.failed, up.export_limit_mw, np.nan),
             max_export_mw=np.where(down.failed, down.export_limit_mw, np.nan),
         )
+
+    def transfers(self) -> pl.DataFrame:
+        columns = {"mw": self.outcome.transfer_mw, "limit_mw": self.window.transfer_mw}
+        return self._long("transfer", self.layout.transfers, **columns)
+
+    def reserves(self) -> pl.DataFrame:
+        layout, reserves = self.layout, self.outcome.reserves
+        awarded_mw = layout.in_reserve_zone[:, layout.resource_bus] @ reserves.award_mw
+        unpriced = np.nan if self.window.reserves.fixed else 0
+        frames = (
+            self._long(
+                "zone",
+                layout.reserve_zones,
+                requirement_mw=self.window.reserves.requirement_mw[..., number],
+                awarded_mw=awarded_mw[..., number],
+                shadow_price=reserves.shadow_price[..., number] + unpriced,
+            ).insert_column(2, pl.lit(product).alias("product"))
+            for number, product in enumerate(RESERVES)
+        )
+        used = (pl.col("requirement_mw") > 0) | (pl.col("awarded_mw") > 0)
+        return pl.concat(frames).filter(used).sort("interval", maintain_order=True)
 
     def procurement(self) -> pl.DataFrame:
         rows = [row for direction in DIRECTIONS for row in self._pools(direction)]
@@ -119,4 +160,4 @@ class Tables:
         count = min(self.intervals, self.window.intervals)
         values = {name: table[:count].ravel() + 0.0 for name, table in columns.items()}
         keys = {"interval": np.arange(count).repeat(len(names)), key: list(names) * count}
-        return pl.DataFrame(keys | values, nan_to_null=True)
+        return pl.DataFrame(keys | values, schema_overrides={key: pl.String}, nan_to_null=True)

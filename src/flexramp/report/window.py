@@ -6,6 +6,7 @@ import polars as pl
 
 from flexramp.market.outcome import SCENARIOS
 from flexramp.market.tables import Tables
+from flexramp.terms import RESERVES
 
 DECIMALS = 9
 """Beyond these, a figure holds only the solver's rounding."""
@@ -13,37 +14,33 @@ DECIMALS = 9
 
 def as_json(tables: Tables) -> str:
     """The window's cost in dollars, and a list of rows for each table."""
-    outcome, frames = tables.outcome, _frames(tables)
+    outcome, frames = tables.outcome, tables.frames()
     frames["prices"] = frames["prices"].with_columns(
         pl.Series(f"lmp_congestion_{scenario}", part.ravel())
         for scenario, part in zip(SCENARIOS, outcome.congestion, strict=True)
     )
     rows = {name: _rounded(frame, DECIMALS).to_dicts() for name, frame in frames.items()}
-    return json.dumps({"cost": round(outcome.cost, DECIMALS), **rows}, allow_nan=False)
+    totals = {"cost": round(outcome.cost, DECIMALS), "gap": round(outcome.gap, DECIMALS)}
+    return json.dumps({**totals, "timed_out": outcome.timed_out, **rows}, allow_nan=False)
 
 
 def as_text(tables: Tables) -> str:
     """The cost, and each table that has rows, without its empty columns."""
-    frames = _frames(tables)
+    frames = tables.frames()
     frames["prices"] = frames["prices"].select("interval", "bus", "^lmp.*$", "^.*_price$")
-    parts = [f"Cost of the window: ${tables.outcome.cost:,.2f}"]
+    if not tables.fleet.has_reserves:
+        frames["schedules"] = frames["schedules"].drop(f"{product}_mw" for product in RESERVES)
+    outcome = tables.outcome
+    parts = [f"Cost of the window: ${outcome.cost:,.2f}"]
+    if outcome.gap >= 1e-6:
+        parts[0] += f", at most {outcome.gap:.2%} above the least"
+        parts[0] += ". The time limit was reached" * outcome.timed_out
     for name, frame in frames.items():
         if not frame.is_empty():
             columns = [_column(each) for each in _rounded(frame, 3) if each.is_not_null().any()]
             lines = ("  ".join(cells).rstrip() for cells in zip(*columns, strict=True))
             parts.append("\n".join([name.capitalize(), *lines]))
     return "\n\n".join(parts)
-
-
-def _frames(tables: Tables) -> dict[str, pl.DataFrame]:
-    return {
-        "schedules": tables.schedules(),
-        "prices": tables.prices(),
-        "balances": tables.balances(),
-        "procurement": tables.procurement(),
-        "constraints": tables.constraints(),
-        "slacks": tables.slacks(),
-    }
 
 
 def _rounded(frame: pl.DataFrame, decimals: int) -> pl.DataFrame:

@@ -15,7 +15,7 @@ from flexramp.stages.day_sizing import size_day
 from flexramp.stages.sizing import shortfall
 from flexramp.store.samples import DayHistory, Group, read_day
 from flexramp.store.session import Session
-from flexramp.terms import DIRECTIONS, PARTS, Direction
+from flexramp.terms import PARTS, SIZED_MARKETS, Direction
 from flexramp.workspace import Workspace
 
 _VALUES = ("mw", *(f"{part}_share" for part in PARTS))
@@ -37,7 +37,7 @@ class Sized:
 
 def size(history: DayHistory, settings: Settings) -> Sized:
     sized = size_day(history, settings, [settings.method])
-    return Sized(history, sized.requirements, sized.curves.filter(market="rtd"))
+    return Sized(history, sized.requirements, sized.curves)
 
 
 def read_market_history(
@@ -51,11 +51,14 @@ def read_market_history(
     histories = []
     for each in (day, day + DAY):
         history = read_day(session, each, settings, groups)
-        rtd = history.series.filter("complete", market="rtd")["area"]
-        if lacking := [group.name for group in groups if group.name not in rtd]:
+        sized = set(history.series.filter("complete").select("area", "market").iter_rows())
+        markets = ["rtd"] if settings.market.rtd_only else SIZED_MARKETS
+        if lacking := [(g.name, m) for m in markets for g in groups if (g.name, m) not in sized]:
             if each == day:
+                area, market = lacking[0]
                 cause = shortfall(history, settings, ()) or f"{day}: no five-minute history"
-                raise HistoryError(f"{cause}. The market needs RTD requirements for {lacking[0]}")
+                needs = f"The market needs {market.upper()} requirements for {area}"
+                raise HistoryError(f"{cause}. {needs}{', or market.rtd_only' * (market != 'rtd')}")
             break
         histories.append(history)
     return histories
@@ -65,38 +68,34 @@ class PoolSizer:
     """Fits a pass group's own models the first time that the market forms it."""
 
     def __init__(self, workspace: Workspace, grid: pl.DataFrame, dates: Sequence[Sized]) -> None:
-        """`grid` has the timeline's interval_start and trade_date."""
+        """`grid` is `market_timeline.market_grid`."""
         self._workspace, self._grid = workspace, grid
         self._dates: list[date] = grid["trade_date"].to_list()
-        self._tables: dict[tuple[date, str, Direction], Floats] = {}
+        self._tables: dict[tuple[date, str, str, Direction], Floats] = {}
         for sized in dates:
             self._keep(sized)
 
     def __call__(
-        self, areas: tuple[str, ...], direction: Direction, position: int
+        self, areas: tuple[str, ...], market: str, direction: Direction, position: int
     ) -> tuple[float, Floats]:
         group, day = group_of(areas), self._dates[position]
-        if (day, group.name, direction) not in self._tables:
+        if (day, group.name, market, direction) not in self._tables:
             with self._workspace.database.read() as session:
                 history = read_day(session, day, self._workspace.settings, [group])
             self._keep(size(history, self._workspace.settings))
-        row = self._tables[day, group.name, direction][position]
+        row = self._tables[day, group.name, market, direction][position]
         return float(row[0]), row[1:]
 
     def _keep(self, sized: Sized) -> None:
-        rtd = sized.requirements.filter(market="rtd")
-        for name in rtd["area"].unique():
-            for direction in DIRECTIONS:
-                rows = rtd.filter(area=name, direction=direction)
-                table = on_grid(self._grid, rows, _VALUES)
-                self._tables[sized.history.trade_date, name, direction] = table
+        by_series = sized.requirements.partition_by("area", "market", "direction", as_dict=True)
+        for (name, market, direction), rows in by_series.items():
+            key = sized.history.trade_date, name, market, direction
+            self._tables[key] = on_grid(self._grid, rows, _VALUES, market)
 
 
-def on_grid(
-    grid: pl.DataFrame, rows: pl.DataFrame, columns: Sequence[str], on: str = "interval_start"
-) -> Floats:
-    """(positions, columns), NaN where `rows` has none."""
+def on_grid(grid: pl.DataFrame, rows: pl.DataFrame, columns: Sequence[str], market: str) -> Floats:
+    """(positions, columns), NaN where the market's `rows` have none."""
     found = grid.join(
-        rows, left_on=on, right_on="interval_start", how="left", maintain_order="left"
+        rows, left_on=market, right_on="interval_start", how="left", maintain_order="left"
     )
     return np.asarray(found.select(columns).to_numpy(), dtype=float)

@@ -94,7 +94,7 @@ def _clearing_state(
     record: StageRecord | None,
 ) -> State:
     # Imported late: the solvers take longer to load than all the rest of `status` takes.
-    from flexramp.stages.clearing import clearing_fingerprint, has_forecasts
+    from flexramp.stages.market_inputs import clearing_fingerprint, has_forecasts
 
     if record is None:
         return "waiting" if has_forecasts(session, workspace.settings, day) else "absent"

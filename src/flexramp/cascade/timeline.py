@@ -2,38 +2,44 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Final, Protocol
+from typing import Protocol
 
 import numpy as np
 
 from flexramp.arrays import Flags, Floats
+from flexramp.cascade.runs import FORECAST_OF, Run
 from flexramp.grid.layout import Layout, ratio
-from flexramp.market.window import Window
+from flexramp.market.window import Window, map_tables
 from flexramp.terms import Direction
-
-HOUR: Final = 12
-QUARTER: Final = 3
-LEAD_IN: Final = 2
-"""Intervals before the date, back to the one that the first sufficiency test starts from."""
 
 
 class Sizer(Protocol):
-    """Gives the RTD requirement of any group of areas at a position of the timeline."""
+    """Gives the requirement of any group of areas at a position of the timeline."""
 
     def __call__(
-        self, areas: tuple[str, ...], direction: Direction, position: int
+        self, areas: tuple[str, ...], market: str, direction: Direction, position: int
     ) -> tuple[float, Floats]:
         """Megawatts, and the shares of demand, solar and wind."""
 
 
 @dataclass(frozen=True)
-class Timeline:
-    """Positions count from LEAD_IN intervals before the date, and go on whole hours past it."""
+class Forecast:
+    """One market's view of the system. Demand is NaN where its forecast is unknown."""
 
     binding: Window
-    """Demand is NaN where a forecast is unknown, as in the next."""
     advisory: Window
     """It also holds the demand curves."""
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Positions count from LEAD_IN intervals before the date, and go on whole hours past it.
+
+    A longer interval's values are repeated at each of its positions.
+    """
+
+    day: range
+    forecasts: Mapping[str, Forecast]
     base_transfer_mw: Floats
     """(positions, areas)"""
     fmm_mw: Mapping[Direction, Floats]
@@ -41,15 +47,36 @@ class Timeline:
     supplied_failure: Mapping[Direction, Floats]
     """(positions, areas): 1 for a failed test, 0 for a passed one, NaN where none is supplied."""
 
-    def window(self, position: int, horizon: int) -> Window:
+    def can_clear(self, run: Run) -> bool:
+        return bool(known(self.forecasts[FORECAST_OF[run.market]].binding)[run.span(1)].all())
+
+    def window(self, run: Run) -> Window:
         """The binding forecast, then each later interval's own advisory one, while they last."""
-        later = known(self.advisory)[position + 1 : position + horizon]
-        length = 1 + int(np.r_[later, False].argmin())
-        window = self.advisory.part(slice(position, position + length))
-        window.demand_mw[0] = self.binding.demand_mw[position]
-        window.min_mw[0] = self.binding.min_mw[position]
-        window.max_mw[0] = self.binding.max_mw[position]
-        return window
+        forecast, first = self.forecasts[FORECAST_OF[run.market]], run.span(1)
+        later = known(forecast.advisory)[first.stop : run.span(run.horizon).stop]
+        length = 1 + int(np.r_[later, False].argmin()) // run.step
+        window = forecast.advisory.part(run.span(length))
+        for name in ("demand_mw", "min_mw", "max_mw"):
+            getattr(window, name)[: run.step] = getattr(forecast.binding, name)[first]
+        return window if run.step == 1 else _coarsen(window, run.step)
+
+
+def _coarsen(window: Window, step: int) -> Window:
+    """Values are averaged. A flag holds for the whole of an interval that it touches."""
+
+    def merge(table: np.ndarray) -> np.ndarray:
+        groups = table.reshape(window.intervals // step, step, *table.shape[1:])
+        if table.dtype == bool:
+            return np.asarray(groups.any(axis=1))
+        return np.asarray(groups.mean(axis=1).clip(groups.min(axis=1), groups.max(axis=1)))
+
+    merged = replace(map_tables(window, merge), minutes=window.minutes * step)
+    return in_outage(merged, merged.outage)
+
+
+def in_outage(window: Window, outage: Flags) -> Window:
+    low_mw, high_mw = (np.where(outage, 0, mw) for mw in (window.min_mw, window.max_mw))
+    return replace(window, outage=outage, min_mw=low_mw, max_mw=high_mw)
 
 
 def known(window: Window) -> Flags:

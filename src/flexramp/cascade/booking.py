@@ -1,0 +1,123 @@
+"""Booking a market's runs: energy from each binding interval, and ramp from the one after it."""
+
+from collections import defaultdict
+from datetime import datetime
+
+import numpy as np
+import polars as pl
+
+from flexramp.arrays import Floats
+from flexramp.cascade.runs import Run
+from flexramp.market.market import Market
+from flexramp.market.outcome import Constraint, Outcome, Slack
+from flexramp.market.tables import Tables
+from flexramp.market.window import Window
+from flexramp.terms import TIMESTAMP
+
+_START = "interval_start"
+_WINDOW_COLUMNS = (_START, "horizon", "free_start", "cost", "iterations", "gap", "timed_out")
+_RAMP_COLUMNS = "^(up|down)_.*$"
+
+
+def is_booked(limit: Constraint | Slack, run: Run) -> bool:
+    """Whether it belongs to a binding interval, or to the deployment of the booked awards."""
+    first = 0 if limit.scenario == "base" else 1
+    return run.market != "stuc" and first <= limit.interval < first + run.binding
+
+
+class Books:
+    """Keeps what is published of one market's windows, and lets the rest of each outcome go."""
+
+    def __init__(self, market: Market) -> None:
+        self._layout, self._fleet = market.layout, market.fleet
+        self._frames: dict[str, list[pl.DataFrame]] = defaultdict(list)
+        self._windows: list[tuple[datetime, int, bool, float, int, float, bool]] = []
+        self._factors: dict[tuple[str, str, str | None], Floats] = {}
+
+    def add(self, run: Run, start: datetime, window: Window, outcome: Outcome) -> None:
+        """Of STUC, only the window and its slacks: what it decides shows in the markets below."""
+        self._run, self._minutes = run, window.minutes
+        free = bool(np.isnan(window.initial_mw).any())
+        cost = float(outcome.interval_cost[: run.binding].sum())
+        effort = outcome.iterations, float(outcome.gap), bool(outcome.timed_out)
+        self._windows.append((start, window.intervals, free, cost, *effort))
+        tables = Tables(self._layout, self._fleet, window, outcome, run.binding + 1)
+        if run.market == "stuc":
+            self._frames["slacks"].append(tables.slacks())
+            return
+        frames = tables.frames()
+        early = [each for each in outcome.constraints if each.interval <= run.binding]
+        early.sort(key=lambda each: each.interval)
+        booked = [is_booked(each, run) for each in early]
+        references = [self._keep_factors(each) for each in early if is_booked(each, run)]
+        frames["constraints"] = (
+            frames["constraints"]
+            .filter(pl.Series(booked, dtype=pl.Boolean))
+            .with_columns(reference_factor=pl.Series(references, dtype=pl.Float64))
+        )
+        for name, frame in frames.items():
+            self._frames[name].append(frame)
+
+    def tables(self) -> dict[str, pl.DataFrame]:
+        """By the name of the store's table. Ramp columns are null where none was bought."""
+        windows = pl.DataFrame(self._windows, _WINDOW_COLUMNS, orient="row").cast(
+            {_START: TIMESTAMP}
+        )
+        kept = {
+            name: pl.concat(frames).with_columns(
+                windows[_START].gather(np.arange(len(frames)).repeat([len(f) for f in frames]))
+            )
+            for name, frames in self._frames.items()
+        }
+        tables = {
+            "windows": windows,
+            "slacks": kept["slacks"].rename({"interval": "intervals_ahead"}),
+        }
+        if self._run.market == "stuc":
+            return tables
+        ahead = kept["schedules"].rename({"energy_mw": "advisory_mw"})
+        deployed = pl.col("interval") - (pl.col("scenario") != "base").cast(int)
+        return tables | {
+            "schedules": self._with_next(kept["schedules"], ahead, "resource", "advisory_mw"),
+            "prices": self._with_next(kept["prices"], kept["prices"], "bus"),
+            **{name: self._dated(kept[name]) for name in ("balances", "transfers", "reserves")},
+            "procurement": self._dated(kept["procurement"], earlier=1),
+            "constraints": self._dated(kept["constraints"].with_columns(deployed)),
+            "shift_factors": self._shift_factors(),
+        }
+
+    def _dated(self, rows: pl.DataFrame, earlier: int = 0) -> pl.DataFrame:
+        """The rows that are booked to a binding interval, `earlier` than their own."""
+        interval = pl.col("interval") - earlier
+        start = pl.col(_START) + pl.duration(minutes=interval * self._minutes)
+        binding = interval.is_between(0, self._run.binding, "left")
+        return rows.filter(binding).with_columns(start).drop("interval")
+
+    def _with_next(
+        self, now: pl.DataFrame, ahead: pl.DataFrame, key: str, *more: str
+    ) -> pl.DataFrame:
+        ramp = self._dated(ahead, earlier=1).select(_START, key, *more, _RAMP_COLUMNS)
+        if self._run.market == "day-ahead":
+            ramp = ramp.clear()
+        binding = self._dated(now).drop(_RAMP_COLUMNS)
+        return binding.join(ramp, on=[_START, key], how="left", maintain_order="left")
+
+    def _shift_factors(self) -> pl.DataFrame:
+        """kind, name, outage, bus, factor: relative to the first bus, and so the same all day."""
+        buses = len(self._layout.buses)
+        schema = dict.fromkeys(("kind", "name", "outage"), pl.String)
+        limits = pl.DataFrame(list(self._factors), schema, orient="row")
+        return limits[np.arange(len(limits)).repeat(buses)].with_columns(
+            bus=pl.Series(self._layout.buses * len(limits), dtype=pl.String),
+            factor=np.array(list(self._factors.values())).ravel(),
+        )
+
+    def _keep_factors(self, limit: Constraint) -> float | None:
+        """Returns the factor of the distributed load, which moves with demand."""
+        if limit.shift_factors is None:
+            return None
+        first = limit.shift_factors[0]
+        self._factors.setdefault(
+            (limit.kind, limit.name, limit.outage), limit.shift_factors - first
+        )
+        return float(-first)
