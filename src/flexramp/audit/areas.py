@@ -52,7 +52,10 @@ def _check_links(
 ) -> None:
     roster, window, findings = review.roster, review.window, review.findings
     findings.zero("net export", transfer_mw @ roster.exports - export_mw, roster.areas, scenario)
-    over_mw = np.abs(transfer_mw) - window.transfer_mw
+    free = np.isnan(window.fixed_transfer_mw)
+    error_mw = np.where(free, 0, transfer_mw - window.fixed_transfer_mw)
+    findings.zero("fixed transfer", error_mw, roster.transfers, scenario)
+    over_mw = np.where(free, np.abs(transfer_mw) - window.transfer_mw, 0)
     findings.at_most_zero("transfer limit", over_mw, roster.transfers, scenario)
     over_mw = np.maximum(dc_mw - window.dc_max_mw, window.dc_min_mw - dc_mw)
     findings.at_most_zero("DC line limit", over_mw, roster.dc_lines, scenario)

@@ -1,19 +1,34 @@
 """The audit: an outcome is feasible, costs what it says, and its prices prove it optimal."""
 
-from flexramp.audit import areas, costs, prices, resources
+from flexramp.arrays import Flags, Floats
+from flexramp.audit import areas, costs, prices, reserves, resources, schedules
 from flexramp.audit.bids import Bids
+from flexramp.audit.commitment import check_status, status_cost
 from flexramp.audit.findings import Findings
 from flexramp.audit.flows import recompute_flows
+from flexramp.audit.forbidden import check_forbidden_ranges
 from flexramp.audit.power_flow import PowerFlow
+from flexramp.audit.ramping import check_ramping
 from flexramp.audit.requirement import Requirement
 from flexramp.audit.review import Review
 from flexramp.audit.roster import Roster
 from flexramp.audit.shadow_prices import Limits
+from flexramp.audit.storage import check_stored_energy
+from flexramp.audit.units import Catalogue, Units
 from flexramp.audit.well_formed import check_well_formed
 from flexramp.grid.system import System
 from flexramp.market.outcome import Outcome
 from flexramp.market.settings import Rules
 from flexramp.market.window import Window
+
+UNIT_CHECKS = (
+    schedules.check_room,
+    schedules.check_regulating_limits,
+    schedules.check_offline,
+    check_ramping,
+    check_forbidden_ranges,
+    check_stored_energy,
+)
 
 
 class Auditor:
@@ -23,6 +38,7 @@ class Auditor:
         self._rules = rules
         self._roster = Roster(system)
         self._bids = Bids(system, rules)
+        self._catalogue = Catalogue(system)
         self._network = PowerFlow(system)
         self._limits = Limits(self._roster, self._network)
 
@@ -40,14 +56,27 @@ class Auditor:
         areas.check_balance(review)
         for requirement, ramp in ramps:
             areas.check_ramp(review, requirement, ramp)
-        rooms = resources.check_limits(review, self._bids)
+        plain = self._catalogue.plain(window)
+        rooms = resources.check_limits(review, self._bids, plain)
+        reserves.check_reserve_zones(review)
+        other_cost = 0.0 if plain.all() else self._check_units(review, ~plain)
         flow_mw = recompute_flows(review, self._network)
         costs.check_slacks(review)
-        costs.check_cost(review, self._bids)
+        costs.check_cost(review, self._bids, other_cost)
 
         shadow = self._limits.check(review, flow_mw)
         prices.check_energy_prices(review, shadow)
         for requirement, ramp in ramps:
             prices.check_ramp_prices(review, shadow, requirement, ramp)
-        resources.check_best_response(review, self._bids, rooms)
+        resources.check_best_response(review, self._bids, rooms, plain)
         findings.raise_if_any()
+
+    def _check_units(self, review: Review, chosen: Flags) -> Floats:
+        """The resources that are not plain. Returns what they add to each interval's $/h."""
+        units = Units(self._catalogue, chosen)
+        status = check_status(review, units)
+        given = schedules.read_schedules(review, units, status, self._bids)
+        for check in UNIT_CHECKS:
+            check(given)
+        given.limits.check_no_step_pays()
+        return status_cost(review, units, status) + reserves.reserve_cost(review)

@@ -37,6 +37,12 @@ class Bids:
         cost[..., self._stepped] += self._slope[step] * stepped_mw + self._intercept[step]
         return cost
 
+    def price(self, window: Window, energy_mw: Floats) -> Floats:
+        """$/MWh, of the step that each output lies on."""
+        price = np.where(self._must_take, -self._curtailment_price, window.price)
+        price[:, self._stepped] += self._slope[self._step_at(energy_mw[:, self._stepped])]
+        return price
+
     def corners_around(self, energy_mw: Floats, beyond_mw: float) -> tuple[Floats, Floats]:
         """Where the price next changes, below and above. Infinite if it never does."""
         below, above = np.full(energy_mw.shape, -np.inf), np.full(energy_mw.shape, np.inf)

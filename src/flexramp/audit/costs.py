@@ -4,6 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from flexramp.arrays import Floats
 from flexramp.audit.bids import Bids
 from flexramp.audit.findings import MW_TOLERANCE, TOLERANCES, place
 from flexramp.audit.review import Review, Row
@@ -28,10 +29,11 @@ def check_slacks(review: Review) -> None:
             review.findings.add(check, f"{row.kind} {where}", abs(mw), "MW")
 
 
-def check_cost(review: Review, bids: Bids) -> None:
-    """Bids, surplus along its steps, and slacks at their penalties."""
+def check_cost(review: Review, bids: Bids, other_per_hour: Floats | float) -> None:
+    """Energy bids, surplus along its steps, slacks at their penalties, and the other costs."""
     window, outcome = review.window, review.outcome
-    per_hour = bids.cost(window, outcome.energy_mw).sum(axis=1)
+    per_hour = bids.cost(window, np.where(outcome.on, outcome.energy_mw, 0)).sum(axis=1)
+    per_hour += other_per_hour
     for requirement, ramp in review.ramps:
         per_hour += (requirement.fill(ramp.surplus_mw) * requirement.step_price).sum(axis=(1, 2))
     for slack in outcome.slacks:

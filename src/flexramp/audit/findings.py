@@ -5,7 +5,7 @@ from typing import Final, Literal
 
 import numpy as np
 
-from flexramp.arrays import Floats
+from flexramp.arrays import Flags, Floats
 from flexramp.errors import ClearingError
 from flexramp.phrases import count, printable
 
@@ -55,6 +55,12 @@ class Findings:
             interval, column = divmod(int(np.where(passed, -np.inf, excess).argmax()), len(names))
             where = place(names[column], interval, scenario)
             self.add(check, where, excess[interval, column], unit, int((~passed).sum()))
+
+    def never(self, check: str, fault: Flags, names: Sequence[str]) -> None:
+        """`fault` is (intervals, names), and has no size."""
+        if fault.any():
+            interval, column = np.argwhere(fault)[0]
+            self._keep(check, np.inf, place(names[column], interval, "base"), int(fault.sum()))
 
     def zero(
         self, check: str, error: Floats, names: Sequence[str], scenario: str, unit: Unit = "MW"

@@ -1,4 +1,4 @@
-"""Each resource is within its own limits, and would not rather move at the published prices."""
+"""Each plain resource is within its limits, and would not rather move at the published prices."""
 
 from dataclasses import dataclass
 
@@ -8,9 +8,9 @@ from flexramp.arrays import Flags, Floats
 from flexramp.audit.bids import Bids
 from flexramp.audit.findings import MW_TOLERANCE, PRICE_TOLERANCE
 from flexramp.audit.review import Review
+from flexramp.audit.schedules import AWARD_MINUTES
 from flexramp.market.window import Window
 
-AWARD_MINUTES = 5
 ROUNDING_MW = 1e-6
 """A schedule may miss a corner by this much, which at a steep price is worth something."""
 
@@ -26,12 +26,20 @@ class Room:
     """Of that row."""
 
 
-def check_limits(review: Review, bids: Bids) -> list[Room]:
+def check_limits(review: Review, bids: Bids, plain: Flags) -> list[Room]:
     """low + D ≤ E ≤ high − U, and ±(E_t − E_(t−1)) + G·award ≤ ramp·Δ + the forced move."""
     window, energy_mw, findings = review.window, review.outcome.energy_mw, review.findings
     names = review.roster.resources
-    outside_mw = np.maximum(window.min_mw - energy_mw, energy_mw - window.max_mw)
-    findings.at_most_zero("resource range", outside_mw, names, "base")
+    outcome, share = review.outcome, review.rules.ramp_sharing.award
+
+    def at_most_zero(check: str, excess_mw: Floats, scenario: str = "base") -> None:
+        findings.at_most_zero(check, np.where(plain, excess_mw, 0), names, scenario)
+
+    findings.never("must run", plain & np.logical_not(outcome.on), names)
+    findings.never("may not pump", np.logical_and(plain, outcome.pumping), names)
+    at_most_zero("charge", np.abs(outcome.charge_mwh))
+    at_most_zero("reserve without an offer", np.abs(outcome.reserves.award_mw) @ np.ones(4))
+    at_most_zero("resource range", np.maximum(window.min_mw - energy_mw, energy_mw - window.max_mw))
     move_mw = energy_mw - np.vstack([window.initial_mw, energy_mw[:-1]])
     free_start = np.isnan(move_mw)
     rates = window.ramp_up_mw_per_min, window.ramp_down_mw_per_min
@@ -42,18 +50,16 @@ def check_limits(review: Review, bids: Bids) -> list[Room]:
     ):
         direction, award_mw = requirement.direction, ramp.award_mw
         eligible = bids.flexible & requirement.buys[:, review.roster.resource_area]
-        cap_mw = np.where(eligible, np.where(free_start, rate * AWARD_MINUTES, np.inf), 0)
+        cap_mw = np.where(eligible, np.where(free_start, rate * AWARD_MINUTES / share, np.inf), 0)
         outside_mw = np.maximum(-award_mw, award_mw - cap_mw)
-        findings.at_most_zero("award limit", outside_mw, names, direction)
-        findings.at_most_zero(
-            "room for award", award_mw - np.maximum(margin_mw, 0), names, direction
-        )
+        at_most_zero("award limit", outside_mw, direction)
+        at_most_zero("room for award", award_mw - np.maximum(margin_mw, 0), direction)
 
-        has_row = ~free_start & (rate < np.inf)
-        used_mw = requirement.sign * move_mw + window.minutes / AWARD_MINUTES * award_mw
+        has_row = plain & ~free_start & (rate < np.inf)
+        used_mw = requirement.sign * move_mw + share * window.minutes / AWARD_MINUTES * award_mw
         unused_mw = np.where(has_row, rate * window.minutes + forced_mw - used_mw, 0)
         findings.at_most_zero("ramp rate", -unused_mw, names, direction)
-        review.note_breaches(f"ramp rate {direction}", forced_mw, names)
+        review.note_breaches(f"ramp rate {direction}", np.where(plain, forced_mw, 0), names)
         rooms.append(Room(cap_mw, has_row, unused_mw))
     return rooms
 
@@ -73,7 +79,7 @@ def _forced_moves(window: Window) -> tuple[Floats, Floats]:
     return np.maximum(window.min_mw - top_mw, 0), np.maximum(bottom_mw - window.max_mw, 0)
 
 
-def check_best_response(review: Review, bids: Bids, rooms: list[Room]) -> None:
+def check_best_response(review: Review, bids: Bids, rooms: list[Room], plain: Flags) -> None:
     """No feasible schedule earns a resource more over the window than the one it was given.
 
     Charge it any non-negative price for the use of each ramp row, and lift the rows. What it could
@@ -92,7 +98,7 @@ def check_best_response(review: Review, bids: Bids, rooms: list[Room]) -> None:
         )
         energy_value -= requirement.sign * charge
         energy_value[:-1] += requirement.sign * charge[1:]
-        stretch = window.minutes / AWARD_MINUTES
+        stretch = review.rules.ramp_sharing.award * window.minutes / AWARD_MINUTES
         award_values.append(ramp.price[:, roster.resource_bus] - stretch * charge)
 
     # Earnings are concave and piecewise linear in energy: if any move pays, so does the move to
@@ -113,7 +119,7 @@ def check_best_response(review: Review, bids: Bids, rooms: list[Room]) -> None:
         steepness += np.abs(value)
     review.findings.at_most_zero(
         "would rather move",
-        gain.max(axis=0),
+        np.where(plain, gain.max(axis=0), 0),
         roster.resources,
         "base",
         "$/h",

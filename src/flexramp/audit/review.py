@@ -57,10 +57,20 @@ class Review:
                 return penalties.line
             case "leaning up" | "leaning down":
                 return penalties.leaning
-            case "ramp rate up" | "ramp rate down":
+            case "ramp rate up" | "ramp rate down" | "stepped ramp up" | "stepped ramp down":
                 return penalties.ramp_rate
             case "shortage":
                 return penalties.shortage
             case "excess":
                 return penalties.excess
+            case "reg_up shortfall" | "spin shortfall" | "non_spin shortfall":
+                return penalties.reserve_up
+            case "reg_down shortfall":
+                return penalties.reserve_down
+            case "released reg_up" | "released spin" | "released non_spin" | "released reg_down":
+                return penalties.reserve_release
+            case "battery empty" | "battery full" | "daily maximum" | "daily minimum":
+                return penalties.stored_energy
+            case "charge target":
+                return penalties.charge_target
         return np.inf

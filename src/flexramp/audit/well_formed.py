@@ -9,8 +9,9 @@ from flexramp.audit.findings import Findings, place
 from flexramp.audit.roster import Roster
 from flexramp.market.outcome import Outcome
 from flexramp.market.window import Window
+from flexramp.terms import RESERVES
 
-MAY_BE_MISSING = ("initial_mw", "fixed_transfer_mw", "curve_mw", "curve_price")
+MAY_BE_MISSING = ("initial_mw", "initial_on", "fixed_transfer_mw", "curve_mw", "curve_price")
 
 
 def check_well_formed(roster: Roster, window: Window, outcome: Outcome, findings: Findings) -> None:
@@ -31,7 +32,8 @@ def check_well_formed(roster: Roster, window: Window, outcome: Outcome, findings
 
 
 def _check_window(window: Window, findings: Findings) -> None:
-    for prefix, inputs in (("", window), ("up.", window.up), ("down.", window.down)):
+    parts = "up", "down", "commitment", "reserves", "stored"
+    for prefix, inputs in (("", window), *((f"{part}.", getattr(window, part)) for part in parts)):
         for field in fields(inputs):
             table = getattr(inputs, field.name)
             required = isinstance(table, np.ndarray) and field.name not in MAY_BE_MISSING
@@ -53,6 +55,13 @@ def _tables(
     }
     yield "interval_cost", outcome.interval_cost, (intervals,)
     yield "congestion", outcome.congestion, (3, intervals, len(roster.buses))
+    for name, elements in (
+        ("award_mw", roster.resources),
+        ("shadow_price", roster.reserve_zones),
+        ("price", roster.buses),
+    ):
+        shape = intervals, len(elements), len(RESERVES)
+        yield f"reserves.{name}", getattr(outcome.reserves, name), shape
     for prefix, results in (("", outcome), ("up.", outcome.up), ("down.", outcome.down)):
         for names, elements in columns.items():
             for name in names.split():

@@ -1,0 +1,114 @@
+"""How far units move: while on, into a start, out of a stop, and at rates that depend on output."""
+
+import numpy as np
+
+from flexramp.arrays import Flags, Floats
+from flexramp.audit.findings import MW_TOLERANCE
+from flexramp.audit.own_limits import Amount, earlier
+from flexramp.audit.schedules import AWARD_MINUTES, Schedules
+
+RTD_RESERVE_SHARE = 0.5
+
+
+def check_ramping(schedules: Schedules) -> None:
+    """±(E − E_before) + G·award + A·reserves ≤ ramp·Δ, or the level of a start or a stop."""
+    review, units, limits = schedules.review, schedules.units, schedules.limits
+    window, status, share = review.window, schedules.status, review.rules.ramp_sharing
+    weight = RTD_RESERVE_SHARE if window.minutes == AWARD_MINUTES else 1.0
+    reserves_up = (
+        schedules.reg_up * share.regulation
+        + schedules.spin * share.spin
+        + schedules.non_spin * share.non_spin
+    ) * (weight * status.on)
+    stretch = share.award * window.minutes / AWARD_MINUTES * status.on
+    rise = schedules.up * stretch + reserves_up
+    fall = schedules.down * stretch + schedules.reg_down * (weight * share.regulation)
+
+    output, before, known = output_and_before(schedules)
+    move = (output - before) * known
+    outage, low_mw = units(window.outage), units(window.min_mw)
+    ramp_mw = [np.where(outage, np.inf, units(window.ramp_mw(d))) for d in ("up", "down")]
+    sure_mw = sure_ramp_mw(schedules)
+    start_mw = units.number("start_mw", low_mw + sure_mw[0] / 2)
+    stop_mw = units.number("stop_mw", earlier(low_mw, low_mw[0]) + sure_mw[1] / 2)
+    stop_mw = np.where(outage, np.inf, stop_mw)
+    forced_mw = _forced_moves(schedules, ramp_mw, (start_mw, stop_mw))
+
+    stays = status.on & ~status.starts
+    limit_mw = np.where(stays, ramp_mw[0], np.where(status.starts, start_mw, np.inf))
+    limits.gives_way("ramp rate up", move + rise, limit_mw, forced_mw[0])
+    limit_mw = np.where(stays, ramp_mw[1], np.where(status.stops & known, stop_mw, np.inf))
+    used = fall - move + reserves_up.before() * status.stops
+    limits.gives_way("ramp rate down", used, limit_mw, forced_mw[1])
+    limits.at_most("ramp after a start", fall - output, -low_mw, status.starts)
+    if (units.steps("ramp_steps")[0] < np.inf).any():
+        _check_stepped(schedules, (output + rise, output - fall), before, stays & known & ~outage)
+
+
+def output_and_before(schedules: Schedules) -> tuple[Amount, Amount, Flags]:
+    """Output without pumping, the same an interval earlier, and where that is known."""
+    units, output = schedules.units, schedules.energy * schedules.status.on
+    initial_mw = _initial_mw(schedules)
+    known = earlier(np.ones_like(units(schedules.review.window.outage)), ~np.isnan(initial_mw))
+    return output, output.before(np.nan_to_num(initial_mw)), known
+
+
+def sure_ramp_mw(schedules: Schedules) -> list[Floats]:
+    """An interval of the slowest rate, upward and downward."""
+    window = schedules.review.window
+    rates = window.ramp_up_mw_per_min, window.ramp_down_mw_per_min
+    return [schedules.units.sure_mw_per_min(rate) * window.minutes for rate in rates]
+
+
+def _initial_mw(schedules: Schedules) -> Floats:
+    units = schedules.units
+    initial_mw = units(schedules.review.window.initial_mw)
+    return np.where(units.number("committable") > 0, np.maximum(initial_mw, 0), initial_mw)
+
+
+def _forced_moves(
+    schedules: Schedules, ramp_mw: list[Floats], levels_mw: tuple[Floats, Floats]
+) -> Floats:
+    """How far its range lies above, and below, its reach if it starts and stops only as it must."""
+    window, units, status = schedules.review.window, schedules.units, schedules.status
+    initial_mw, low_mw, high_mw = _initial_mw(schedules), units(window.min_mw), units(window.max_mw)
+    lowest, highest = (np.where(np.isnan(initial_mw), end, initial_mw) for end in (-np.inf, np.inf))
+    was_on = (units(window.commitment.initial_on) != 0) | (units.number("committable") == 0)
+    forced_mw = np.zeros((2, *low_mw.shape))
+    for t in range(window.intervals):
+        on = status.may_run[t] & (was_on | status.must_run[t])
+        low, high = low_mw[t] * on, high_mw[t] * on
+        top = highest + np.where(was_on, ramp_mw[0][t], levels_mw[0][t])
+        bottom = lowest - np.where(on, ramp_mw[1][t], levels_mw[1][t])
+        forced_mw[:, t] = low - top, bottom - high
+        lowest, highest = (np.minimum(np.maximum(mw, low), high) for mw in (bottom, top))
+        was_on = on
+    return np.maximum(forced_mw, 0)
+
+
+def _check_stepped(
+    schedules: Schedules, reached: tuple[Amount, Amount], before: Amount, where: Flags
+) -> None:
+    """The minutes from the last output to the one with awards called are at most Δ."""
+    limits = schedules.limits
+    end_mw, rate = schedules.units.steps("ramp_steps")
+    stepped, real = end_mw[0] < np.inf, end_mw < np.inf
+    where = where & stepped
+    slowest = np.where(stepped, rate.min(axis=0), 0)
+    # Minutes count as megawatts at the slowest rate. The last step has no end.
+    pace = slowest / rate
+    corner_mw = np.where(real[1:], end_mw[:-1], np.inf)
+    change = np.diff(pace, axis=0)
+
+    def travelled(output: Amount) -> Amount:
+        beyond_mw = output.mw - corner_mw
+        # At a corner, the outcome does not show which of two steps was chosen.
+        limits.hold(output, where & (np.abs(beyond_mw) <= MW_TOLERANCE).any(axis=0))
+        total_mw = pace[0] * output.mw + (change * np.maximum(beyond_mw, 0)).sum(axis=0)
+        slope = pace[0] + (change * (beyond_mw > 0)).sum(axis=0)
+        return Amount(total_mw, (output * slope).terms)
+
+    limit_mw = np.where(where, slowest * schedules.review.window.minutes, np.inf)
+    start = travelled(before)
+    limits.gives_way("stepped ramp up", travelled(reached[0]) - start, limit_mw)
+    limits.gives_way("stepped ramp down", start - travelled(reached[1]), limit_mw)
