@@ -86,6 +86,15 @@ def test_a_failed_area_and_the_group_that_is_left_each_buy_to_their_own_models(c
     assert table(workspace, "sufficiency").select("area", "passed").rows() == [("B", False)]
 
 
+def test_the_market_can_buy_to_the_calibrated_requirement(tmp_path):
+    workspace = make_market(tmp_path, synthetic_forecasts(), 'method = "calibrated"')
+    size(workspace, DAY)
+    run(workspace, DAY, slice(3))
+    sized = table(workspace, "requirements").filter(market="rtd", method="calibrated")
+    bought = table(workspace, "procurement").filter(direction="up")
+    assert bought["requirement_mw"].to_list() == pytest.approx(sized["up_mw"][1:4])
+
+
 def test_congestion_by_constraint_sums_to_the_prices_components(congested):
     workspace, _ = congested
     parts = table(workspace, "congestion").pivot(

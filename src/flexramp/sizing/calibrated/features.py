@@ -58,6 +58,7 @@ def day_ahead_features(track: Track) -> Features:
         usual(track, net, days=14),
         usual(track, net, minutes=15, days=14),
         usual(track, net, minutes=15, by_day_type=True),
+        usual(track, net, minutes=15, days=2),
     ]
     if track.market == "fmm":
         location.append(usual(track, track.high_mw[0] - net))

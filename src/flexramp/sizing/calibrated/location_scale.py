@@ -66,6 +66,7 @@ def _fit_scale(
     sizes = [
         hourly_mw,
         usual(track, size_mw, minutes=5, days=14),
+        usual(track, size_mw, minutes=15, days=2),
         *(at(average, features.latest) for average in averages),
         np.abs(location_mw[0] - location_mw[1]) / 2,
         *features.scale,

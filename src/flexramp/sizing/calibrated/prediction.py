@@ -13,9 +13,10 @@ from flexramp.sizing.calibrated.loops import follow_misses
 from flexramp.sizing.calibrated.track import Track
 from flexramp.sizing.simplex import RESOLUTION_MW
 
-# The logarithm of the stretch has a term for all hours, and one for the interval's own. RTD has
-# three times as many outcomes to learn from.
-_STEPS: Final = {"rtd": np.array([0.006, 0.04]), "fmm": np.array([0.01, 0.07])}
+# The logarithm of the stretch has a term for all hours, and one for the interval's own. RTD steps
+# are smaller, as it has three times as many outcomes. An hour may fall only a little below the
+# rest, or a lucky run would leave it exposed.
+_STEPS: Final = {"rtd": np.array([0.006, 0.04]), "fmm": np.array([0.01, 0.12])}
 _BOUNDS: Final = np.array([[-0.4, 1.0], [-0.15, 1.0]])
 
 
