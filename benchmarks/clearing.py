@@ -20,7 +20,6 @@ from flexramp.market.designs import ENERGY_ONLY
 from flexramp.market.engine import Engine
 from flexramp.market.market import Market
 from flexramp.market.settings import Rules
-from flexramp.cascade.timeline import LEAD_IN
 from flexramp.market.window import Window
 from flexramp.stages.clearing import open_day
 from flexramp.stages.demo import DEMO_DATE, ingest_demo_history, open_demo_workspace
@@ -32,14 +31,14 @@ DERATE = 0.7
 def congested_day() -> tuple[System, list[Window]]:
     """The demo's windows with every line derated, each starting from the one before."""
     with TemporaryDirectory() as folder:
-        workspace = open_demo_workspace(folder)
+        workspace = open_demo_workspace(folder, rtd_only=True)
         ingest_demo_history(workspace)
         day = open_day(workspace, DEMO_DATE)
         market, windows = Market(day.system, Rules(), HORIZON), []
-        for position in range(LEAD_IN, LEAD_IN + len(day.intervals)):
-            window = day.rolling.window(position)
+        for run in day.runs:
+            window = day.rolling.window(run)
             windows.append(replace(window, limit_mw=DERATE * window.limit_mw))
-            day.rolling.advance(position, market.clear(windows[-1]))
+            day.rolling.advance(run, market.clear(windows[-1]))
     return day.system, windows
 
 

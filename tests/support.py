@@ -54,9 +54,9 @@ def make_workspace(folder, rows=None, settings=""):
     return workspace
 
 
-def make_market(folder, rows=None, settings=""):
+def make_market(folder, rows=None, market="rtd_only = true", settings=""):
     """A workspace whose system is area A with a slow cheap unit and a quick dear one."""
-    workspace = make_workspace(folder, rows, f'system = "system"\n{settings}')
+    workspace = make_workspace(folder, rows, f'system = "system"\n{settings}\n[market]\n{market}')
     system = folder / "system"
     system.mkdir(exist_ok=True)
     (system / "areas.csv").write_text("name\nA\n")

@@ -26,13 +26,17 @@ def processes_in(folder):
 def test_the_demo_prices_every_interval_and_leaves_no_process(tmp_path):
     environment = user_environment(FLEXRAMP_WORKSPACE=os.fspath(tmp_path / "real"))
     demo = subprocess.run(
-        [FLEXRAMP, "demo"], cwd=tmp_path, env=environment, capture_output=True, text=True
+        [FLEXRAMP, "demo", "--rtd-only"],
+        cwd=tmp_path,
+        env=environment,
+        capture_output=True,
+        text=True,
     )
 
     assert demo.returncode == 0, demo.stderr
     assert not processes_in(tmp_path)
     assert "Traceback" not in demo.stderr
-    assert "Prices in 288 intervals" in demo.stdout
+    assert "RTD priced 288 intervals" in demo.stdout
     assert "reference forecast" in demo.stdout
     assert len(demo.stdout.splitlines()) < 30
     assert [path.name for path in tmp_path.iterdir()] == ["flexramp-demo"]
@@ -46,7 +50,7 @@ def test_the_demo_prices_every_interval_and_leaves_no_process(tmp_path):
         "select name from task_run where name like 'clear %' and state_name = 'Completed'",
     )
     assert len(set(cleared)) == 288
-    assert ("clear 2020-07-15T00:05+00:00",) in cleared
+    assert ("clear rtd 2020-07-15T00:05+00:00",) in cleared
     assert open_demo_workspace(workspace.root) == workspace
 
 

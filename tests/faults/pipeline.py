@@ -30,8 +30,8 @@ def run(workspace, steps=STEPS):
             size(workspace, DAY)
         if "clear" in steps and date_status(workspace, DAY).clearing != "current":
             market = open_day(workspace, DAY)
-            for start in market.intervals:
-                market.clear(start)
+            for each in market.runs:
+                market.clear(each)
             store_day(workspace, market, "test")
         if "publish" in steps:
             publish(workspace, DAY)

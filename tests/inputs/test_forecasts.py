@@ -69,7 +69,10 @@ def test_an_identical_row_counts_once(read):
         (HEADER + ROW.replace("rtd", "day-ahead"), "must be advisory"),
         (HEADER + ROW.replace("10:00", "10:05").replace("rtd", "fmm"), "not the start of"),
         (HEADER + ROW.replace("2020-07-15T10", "2020-11-01T01"), "repeated autumn hour"),
-        (HEADER + ROW.replace("2020-07-15T10", "2020-03-08T02"), "hour that America/Los_Angeles skips"),
+        (
+            HEADER + ROW.replace("2020-07-15T10", "2020-03-08T02"),
+            "hour that America/Los_Angeles skips",
+        ),
         (HEADER + ROW.replace("2020-07-15", "2020-07-32"), "is not a time"),
         (HEADER + ROW.replace("A,", "a+b,"), "kept for groups"),
         (HEADER + ROW.replace("A,", ","), "area: an empty cell"),

@@ -209,10 +209,13 @@ def test_the_example_clears_as_its_readme_says(root, monkeypatch):
     workspace = Workspace.open(root)
     ingest_file(workspace, root / "forecasts.csv")
     day = open_day(workspace, date(2021, 6, 14))
-    assert len(day.intervals) == 288
-    for start in day.intervals[17 * 12 : 19 * 12]:
-        day.clear(start)
+    assert sum(run.market == "rtd" for run in day.runs) == 288
+    for run in day.runs[:1] + day.runs[1 + 17 * 17 : 1 + 19 * 17]:  # 17 runs an hour
+        day.clear(run)
     tables = day.tables()
+    tables |= {
+        name: tables[name].filter(market="rtd") for name in ("prices", "slacks", "constraints")
+    }
     clock = pl.col("interval_start").dt.convert_time_zone(ZONE).dt.strftime("%H:%M")
 
     assert tables["slacks"].is_empty()

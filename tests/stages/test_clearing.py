@@ -1,7 +1,7 @@
 """A trade date's market, from the store and back, without Prefect."""
 
 from dataclasses import replace
-from datetime import date
+from datetime import date, time
 
 import numpy as np
 import polars as pl
@@ -11,11 +11,10 @@ from flexramp.errors import ClearingError, HistoryError
 from flexramp.inputs.case import read_case
 from flexramp.market.market import Market
 from flexramp.market.settings import Rules
-from flexramp.cascade.timeline import LEAD_IN
 from flexramp.stages.clearing import open_day, store_day
 from flexramp.stages.demo import DEMO_DATE, ingest_demo_history, open_demo_workspace
 from tests.market.support import clear
-from tests.support import make_market, size, synthetic_forecasts, table
+from tests.support import ZONE, make_market, near_midnight, size, synthetic_forecasts, table
 
 DAY, NEXT = date(2021, 6, 12), date(2021, 6, 13)
 THREE_AREAS = {
@@ -37,7 +36,7 @@ def three_areas(folder, settings=""):
         synthetic_forecasts(*days, area).with_columns(demand, wind_mw=0.0)
         for area, demand in zip("ABC", scaled, strict=True)
     )
-    workspace = make_market(folder, rows, f"[market]\nsufficiency_test = false\n{settings}")
+    workspace = make_market(folder, rows, f"rtd_only = true\nsufficiency_test = false\n{settings}")
     for name, text in THREE_AREAS.items():
         (folder / "system" / f"{name}.csv").write_text(text)
     return workspace
@@ -47,7 +46,7 @@ def run(workspace, day, intervals=slice(None)):
     market = open_day(workspace, day)
     warnings = [
         *market.warnings,
-        *(w for at in market.intervals[intervals] for w in market.clear(at)),
+        *(w for at in market.runs[intervals] for w in market.clear(at)),
     ]
     store_day(workspace, market, "test")
     return warnings
@@ -87,7 +86,7 @@ def test_a_failed_area_and_the_group_that_is_left_each_buy_to_their_own_models(c
 
 
 def test_the_market_can_buy_to_the_calibrated_requirement(tmp_path):
-    workspace = make_market(tmp_path, synthetic_forecasts(), 'method = "calibrated"')
+    workspace = make_market(tmp_path, synthetic_forecasts(), settings='method = "calibrated"')
     size(workspace, DAY)
     run(workspace, DAY, slice(3))
     sized = table(workspace, "requirements").filter(market="rtd", method="calibrated")
@@ -128,7 +127,9 @@ def test_a_day_starts_from_the_stored_end_of_the_day_before(tmp_path):
 
 
 def test_a_window_without_a_solution_is_saved_as_a_case_that_fails_alike(tmp_path):
-    workspace = make_market(tmp_path, synthetic_forecasts(), "[market.penalties]\nshortage = inf")
+    workspace = make_market(
+        tmp_path, synthetic_forecasts(), "rtd_only = true\npenalties.shortage = inf"
+    )
     (tmp_path / "system" / "resources.csv").write_text("name,bus,max_mw,price\nsmall,A,10,20\n")
     with pytest.raises(ClearingError, match=r"00:00-07:00: .*balance of A in interval") as raised:
         run(workspace, DAY)
@@ -146,13 +147,50 @@ def test_an_area_of_the_system_without_history_is_named(tmp_path):
 
 
 def test_with_rts_gmlcs_lines_derated_ramp_prices_differ_by_bus_in_both_directions(tmp_path):
-    workspace = open_demo_workspace(tmp_path)
+    workspace = open_demo_workspace(tmp_path, rtd_only=True)
     ingest_demo_history(workspace)
     day = open_day(workspace, DEMO_DATE)
     market, spreads = Market(day.system, Rules(), 13), []
-    for position in range(LEAD_IN, LEAD_IN + 288, 24):
-        window = day.rolling.window(position)
+    for each in day.runs[::24]:
+        window = day.rolling.window(each)
         outcome = market.clear(replace(window, limit_mw=0.4 * window.limit_mw))
         spreads.append([np.ptp(outcome.up.price[1]), np.ptp(outcome.down.price[1])])
     assert outcome.lmp.shape == (13, 73)
     assert (np.max(spreads, axis=0) > 1).all()
+
+
+@pytest.fixture(scope="module")
+def two_nights(tmp_path_factory):
+    """A peak just before midnight starts a unit that must then run for an hour."""
+    days = [synthetic_forecasts(last=date(2021, 6, 11)), near_midnight(DAY), near_midnight(NEXT)]
+    clock = pl.col("interval_start").dt.convert_time_zone(ZONE)
+    peak = (clock.dt.date() == DAY) & (clock.dt.time() >= time(23, 45))
+    rows = pl.concat(days).with_columns(pl.col("demand_mw") + 450 * peak)
+    workspace = make_market(tmp_path_factory.mktemp("nights"), rows, "")
+    (workspace.root / "system" / "resources.csv").write_text(
+        "name,bus,min_mw,max_mw,price,committable,min_up_hours,flexible\n"
+        "base,A,0,1250,20,false,0,true\npeaker,A,30,400,90,true,0.5,false\n"
+    )
+    return workspace, [*run(workspace, DAY), *run(workspace, NEXT)]
+
+
+def test_minimum_up_time_holds_across_midnight(two_nights):
+    workspace, _ = two_nights
+    peaker = table(workspace, "schedules").filter(resource="peaker", market="rtd")
+    running = peaker.filter("on")["interval_start"].str.slice(11, 5).to_list()
+    assert running == ["23:45", "23:50", "23:55", "00:00", "00:05", "00:10"]
+    assert peaker.filter("on")["energy_mw"][3:].to_list() == [30, 30, 30]
+
+
+def test_day_ahead_books_every_hour_on_the_mean_of_the_week_before(two_nights):
+    workspace, warnings = two_nights
+    assert "day-ahead: some hours are committed on the reference forecast" in warnings
+    hours = table(workspace, "balances", DAY, DAY).filter(market="day-ahead")
+    week = synthetic_forecasts(date(2021, 6, 4), date(2021, 6, 10)).filter(vintage="binding")
+    net = (pl.col("demand_mw") - pl.col("wind_mw")).mean()
+    usual = week.group_by(pl.col("interval_start").dt.convert_time_zone(ZONE).dt.hour()).agg(net)
+    assert hours["demand_mw"].to_list() == pytest.approx(usual.sort("interval_start")["demand_mw"])
+    assert hours["reference"].all()
+    prices = table(workspace, "prices", DAY, DAY)
+    assert dict(prices["market"].value_counts().rows()) == {"day-ahead": 24, "fmm": 4, "rtd": 12}
+    assert prices.filter(market="day-ahead")["up_price"].is_null().all()

@@ -103,13 +103,15 @@ class Plan:
         # Too late to tell a unit that is off to start, or not to.
         imminent = (was_on == 0) & (self._position < run.position + self._notice)
         above = self._by_market.get(ABOVE[run.market], self._by_market["day-ahead"])
-        self._floor = self._mend(np.where(imminent, self.on, above) | descending, run.position)
+        # The first interval has no requirement, yet RTD still needs what was committed for it.
+        kept = descending | (self.on & (self._position < run.position + QUARTER))
+        self._floor = self._mend(np.where(imminent, self.on, above) | kept, run.position)
         own = self._settings.stuc if run.market == "stuc" else self._settings.fmm
         start_minutes = self._fleet.values("start_minutes")
         starts = start_minutes <= own.start_within_minutes
         cycle_minutes = start_minutes + 60 * np.maximum(self._min_up, self._min_down)
         cancels = starts & (cycle_minutes <= window.intervals * window.minutes)
-        return self._floor & (~cancels | imminent | descending), self._floor | (starts & ~imminent)
+        return self._floor & (~cancels | imminent | kept), self._floor | (starts & ~imminent)
 
     def _mend(self, wanted: Flags, position: int, settled: int = 0) -> Flags:
         """Keep outages and minimum times from `settled` on: run longer, or start later."""

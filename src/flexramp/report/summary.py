@@ -46,9 +46,11 @@ def summarise(workspace: Workspace, day: date) -> Summary:
     sections = [Section(f"Requirements by the {method} method, MW", _requirements(requirements))]
     notes = _sizing_notes(requirements)
     if not prices.is_empty():
-        priced = count(_intervals(prices), "interval")
-        sections.append(Section(f"Prices in {priced}, over all buses, $/MWh", _prices(prices)))
-        notes += _clearing_notes(procurement, slacks)
+        priced = count(_intervals(prices.filter(market="rtd")), "interval")
+        sections.append(
+            Section(f"Prices over all buses, $/MWh. RTD priced {priced}", _prices(prices))
+        )
+        notes += _clearing_notes(procurement.filter(market="rtd"), slacks.filter(market="rtd"))
     title = f"Trade date {day} ({workspace.settings.time_zone})"
     return Summary(title, tuple(sections), tuple(notes))
 
@@ -87,14 +89,18 @@ def _requirements(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _prices(rows: pl.DataFrame) -> pl.DataFrame:
-    return pl.concat(
-        rows.select(
-            Product=pl.lit(product),
-            Lowest=pl.col(column).min(),
-            Mean=pl.col(column).mean(),
-            Highest=pl.col(column).max(),
+    return (
+        pl.concat(
+            rows.group_by(Market="market", maintain_order=True).agg(
+                Product=pl.lit(product),
+                Lowest=pl.col(column).min(),
+                Mean=pl.col(column).mean(),
+                Highest=pl.col(column).max(),
+            )
+            for column, product in _PRICES.items()
         )
-        for column, product in _PRICES.items()
+        .drop_nulls()
+        .sort("Market", maintain_order=True)
     )
 
 

@@ -19,24 +19,31 @@ DEMO_SETTINGS = f"""\
 time_zone = "UTC"  # RTS-GMLC's year has no clock changes
 system = "{RTS_GMLC}"
 """
+RTD_ONLY_SETTINGS = f"{DEMO_SETTINGS}\n[market]\nrtd_only = true\n"
 _HISTORY_KEY = digest(RTS_GMLC)
 
 
-def open_demo_workspace(folder: str | Path) -> Workspace:
-    """Open a workspace for the demo. One that holds a user's data or settings is refused."""
+def open_demo_workspace(folder: str | Path, *, rtd_only: bool | None = None) -> Workspace:
+    """Open a workspace for the demo. One that holds a user's data or settings is refused.
+
+    `rtd_only` chooses between the demo's own settings. None keeps an earlier choice.
+    """
     rts_gmlc.read_system()  # Without the `demo` extra, this fails before any folder is made.
     workspace = Workspace.open(folder)
     settings_file = workspace.root / SETTINGS_FILE
-    untouched = settings_file.read_text(encoding="utf-8") == NEW_SETTINGS
+    written = settings_file.read_text(encoding="utf-8")
+    own = (NEW_SETTINGS,) if rtd_only is None else (NEW_SETTINGS, DEMO_SETTINGS, RTD_ONLY_SETTINGS)
     advice = "Give the demo a new folder with -w"
     if _holds_other_data(workspace):
         raise InputError(f"{workspace.root}: holds data that the demo must not mix with. {advice}")
-    if untouched:
+    if written in own:
         with replacing(settings_file) as draft:
-            draft.write_text(DEMO_SETTINGS, encoding="utf-8")
+            draft.write_text(RTD_ONLY_SETTINGS if rtd_only else DEMO_SETTINGS, encoding="utf-8")
         return Workspace.open(folder)
     if workspace.settings.system != RTS_GMLC:
         raise InputError(f'{settings_file}: the demo needs system = "{RTS_GMLC}". {advice}')
+    if rtd_only and not workspace.settings.market.rtd_only:
+        raise InputError(f"{settings_file}: it has been edited, so set market.rtd_only in it")
     return workspace
 
 

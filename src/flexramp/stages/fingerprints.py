@@ -16,4 +16,9 @@ def sizing_fingerprint(
     """Covers the sizing settings, and the forecasts from `history_start` to the end of `day`."""
     day_end = day_start(day + DAY, settings.time_zone)
     history = index.fingerprint(day, oldest_start(day, settings), history_start, day_end)
-    return digest(day.isoformat(), settings.model_dump_json(include=SIZING_SETTINGS), history)
+    return digest(day.isoformat(), chosen(settings, SIZING_SETTINGS), history)
+
+
+def chosen(settings: Settings, keys: set[str]) -> str:
+    """Only what differs from the defaults, so that a release's new settings outdate nothing."""
+    return settings.model_dump_json(include=keys, exclude_defaults=True)

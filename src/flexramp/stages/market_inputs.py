@@ -11,7 +11,7 @@ from flexramp.errors import InputError
 from flexramp.grid.series import SystemSeries
 from flexramp.inputs.systems import read_system
 from flexramp.settings import Settings
-from flexramp.stages.fingerprints import SIZING_SETTINGS
+from flexramp.stages.fingerprints import SIZING_SETTINGS, chosen
 from flexramp.stages.market_sizing import read_market_history
 from flexramp.stages.market_timeline import STEP, grid_seconds, market_grid
 from flexramp.store import market
@@ -55,7 +55,7 @@ def clearing_fingerprint(
     end = day_start(day + DAY, settings.time_zone) + timedelta(hours=real_time)
     return digest(
         day.isoformat(),
-        settings.model_dump_json(include={*SIZING_SETTINGS, "method", "market"}),
+        chosen(settings, {*SIZING_SETTINGS, "method", "market"}),
         system_of(workspace).digest(grid_seconds(grid)),
         index.fingerprint(day + DAY, oldest_start(day, settings), history_start, end),
         market.day_ahead_digest(session, end, grid["rtd"][-1]),

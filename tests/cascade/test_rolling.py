@@ -1,21 +1,21 @@
 """Rolling windows and the sufficiency test, on two areas and a few hours of synthetic forecasts."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
+from flexramp.cascade.runs import LEAD_IN
+from flexramp.cascade.settings import MarketSettings
+from flexramp.cascade.sufficiency import Standing, run_test
+from flexramp.cascade.timeline import with_forecasts
 from flexramp.grid.layout import Layout
 from flexramp.grid.system import System
-from flexramp.market.market import Market
-from flexramp.cascade.rolling import Handover, Rolling
-from flexramp.market.settings import MarketSettings
-from flexramp.cascade.sufficiency import run_test
-from flexramp.cascade.timeline import LEAD_IN, Timeline, with_forecasts
+from flexramp.market.fleet import Fleet
 from flexramp.market.window import Window
+from tests.cascade import support
 from tests.market.support import unit
 
-POSITIONS = LEAD_IN + 48
+HOURS = 3
+POSITIONS = support.positions(HOURS)
 SYSTEM = System.model_validate(
     {
         "areas": [{"name": "a"}, {"name": "b"}],
@@ -28,38 +28,24 @@ SYSTEM = System.model_validate(
     }
 )
 LAYOUT = Layout(SYSTEM)
-NOBODY = np.full(2, np.nan)
 
 
 def timeline(demand_b=100, solar_b=0, error_mw=0, fmm_mw=(30, 20, 40), failed_b=()):
     forecast_mw = np.zeros((POSITIONS, 2, 3))
     forecast_mw[:, 0, 0], forecast_mw[:, 1, 0], forecast_mw[:, 1, 1] = 200, demand_b, solar_b
-    base = Window.of(SYSTEM, 5, forecast_mw[..., 0])
-    advisory = with_forecasts(base, LAYOUT, np.full((POSITIONS, 3), np.nan), forecast_mw)
-    supplied = {direction: np.full((POSITIONS, 2), np.nan) for direction in ("up", "down")}
-    supplied["up"][list(failed_b), 1] = 1
-    return Timeline(
-        binding=replace(advisory, demand_mw=advisory.demand_mw + error_mw),
-        advisory=advisory,
-        base_transfer_mw=np.zeros((POSITIONS, 2)),
-        fmm_mw=dict.fromkeys(("up", "down"), np.tile(np.array(fmm_mw, float), (POSITIONS, 1))),
-        supplied_failure=supplied,
-    )
+    day = support.timeline(SYSTEM, HOURS, forecast_mw, fmm_mw, error_mw)
+    day.supplied_failure["up"][list(failed_b), 1] = 1
+    return day
 
 
-def sizer(areas, direction, position):
+def sizer(areas, market, direction, position):
     return {("a",): 3, ("b",): 2, ("a", "b"): 4}[areas], np.array([1.0, 0, 0])
 
 
-def roll(day, positions, handover=None, **settings):
-    settings = MarketSettings(**settings)
-    market = Market(SYSTEM, settings, settings.rtd_intervals)
-    rolling, cleared = Rolling(LAYOUT, settings, day, sizer, handover), {}
-    for position in positions:
-        window = rolling.window(position)
-        cleared[position] = window, market.clear(window)
-        rolling.advance(position, cleared[position][1])
-    return rolling, cleared
+def roll(day, positions, start=None, **settings):
+    rolled = support.Day(SYSTEM, day, start, sizer, {"rtd_only": True, **settings})
+    rolled.run(until=positions[-1] + 1)
+    return rolled, rolled.cleared["rtd"]
 
 
 def test_a_window_binds_on_the_actual_and_buys_ramp_only_for_later_intervals():
@@ -81,7 +67,7 @@ def test_a_window_ends_with_the_forecasts_and_starts_free_after_a_gap():
 
 
 def test_the_first_window_ramps_from_the_day_before():
-    handover = Handover(np.array([200.0, 100, 0]), np.zeros(2), NOBODY, NOBODY)
+    handover = support.state(SYSTEM, energy_mw=[200, 100, 0], net_export_mw=[0, 0])
     _, cleared = roll(timeline(), [2, 3], handover)
     assert [outcome.energy_mw[0, 1] for _, outcome in cleared.values()] == pytest.approx([95, 90])
 
@@ -100,9 +86,7 @@ def test_a_failed_area_imports_no_more_than_just_before_it_failed():
 
 
 def test_a_failure_across_midnight_keeps_its_limit():
-    handover = Handover(
-        np.array([210.0, 90, 0]), np.array([10, -10]), np.array([np.nan, -25]), NOBODY
-    )
+    handover = support.state(SYSTEM, energy_mw=[210, 90, 0], min_export_mw=[np.nan, -25])
     _, cleared = roll(timeline(failed_b=range(2, 5)), [2], handover, sufficiency_test=False)
     assert cleared[2][0].up.export_limit_mw[:3, 1] == pytest.approx([-25] * 3)
 
@@ -119,7 +103,15 @@ def test_a_failure_across_midnight_keeps_its_limit():
 )
 def test_need_and_capability_follow_the_formula(direction, need_mw, capability_mw):
     day = timeline(demand_b=100 + 2.0 * np.arange(POSITIONS), solar_b=60.0 - np.arange(POSITIONS))
-    verdict = run_test(day, LAYOUT, 14, direction, np.array([250, 100, 48]), np.array([50, -50]))
+    standing = Standing(
+        energy_mw=np.array([250, 100, 48]),
+        net_export_mw=np.array([50, -50]),
+        on=np.ones((POSITIONS, 3), bool),
+        hours=np.full(3, np.inf),
+        reserve_mw=np.zeros((POSITIONS, 3, 4)),
+    )
+    forecast, fleet = day.forecasts["rtd"].advisory, Fleet(SYSTEM, MarketSettings())
+    verdict = run_test(forecast, day.fmm_mw[direction], LAYOUT, fleet, 14, direction, standing)
     assert verdict.need_mw[:, 1] == pytest.approx(need_mw)
     assert verdict.capability_mw[:, 1] == pytest.approx(capability_mw)
     assert verdict.failed[:, 1].tolist() == np.less(capability_mw, need_mw).tolist()
@@ -128,29 +120,33 @@ def test_need_and_capability_follow_the_formula(direction, need_mw, capability_m
 def test_an_hour_is_first_tested_75_minutes_ahead_and_the_last_run_stands():
     hour = LEAD_IN + 24
     # 20 MW of uncertainty and no import room, against 15 MW of ramp in the first quarter hour.
-    rolling, _ = roll(timeline(), range(2, hour - 15))
-    assert rolling.tests(range(hour, hour + 12)).is_empty()
-    rolling, cleared = roll(timeline(), range(2, hour))
-    tests = rolling.tests(range(hour, hour + 12)).filter(area="b", direction="up")
+    rolled, _ = roll(timeline(), range(2, hour - 15))
+    assert rolled.rolling.pools.tests(range(hour, hour + 12)).is_empty()
+    rolled, cleared = roll(timeline(), range(2, hour))
+    tests = rolled.rolling.pools.tests(range(hour, hour + 12)).filter(area="b", direction="up")
     assert tests["passed"].to_list() == [False, True, True, True]
     assert tests["need_mw"].to_list() == pytest.approx([19] * 4)
     assert cleared[hour - 1][0].up.failed[:5, 1].tolist() == [False, True, True, True, False]
 
     # Demand falls away before the last run, which finds import room that the first did not.
     day = timeline(fmm_mw=(30, 20, 30))
-    rolling, _ = roll(day, range(2, hour - 8))
-    assert not rolling.tests(range(hour, hour + 12))["passed"].all()
-    day.advisory.demand_mw[hour - 8 :, 1] = day.binding.demand_mw[hour - 8 :, 1] = 40
-    window = rolling.window(hour - 8)
-    rolling.advance(hour - 8, Market(SYSTEM, MarketSettings(), 13).clear(window))
-    assert rolling.tests(range(hour, hour + 12)).filter(direction="up")["passed"].all()
+    rolled, _ = roll(day, range(2, hour - 8))
+    assert not rolled.rolling.pools.tests(range(hour, hour + 12))["passed"].all()
+    for view in vars(day.forecasts["rtd"]).values():
+        view.demand_mw[hour - 8 :, 1] = 40
+    rolled.run(until=hour - 7)
+    assert rolled.rolling.pools.tests(range(hour, hour + 12)).filter(direction="up")["passed"].all()
 
 
 def test_a_supplied_result_overrules_our_own():
     day = timeline()
     day.supplied_failure["up"][26:29, 1] = 0
-    rolling, _ = roll(day, range(2, 20))
-    first = rolling.tests(range(26, 38)).filter(area="b", direction="up").row(0, named=True)
+    rolled, _ = roll(day, range(2, 20))
+    first = (
+        rolled.rolling.pools.tests(range(26, 38))
+        .filter(area="b", direction="up")
+        .row(0, named=True)
+    )
     assert (first["passed"], first["supplied"]) == (True, True)
     assert first["capability_mw"] < first["need_mw"]
 
