@@ -16,12 +16,12 @@ class Bids:
 
     def __init__(self, system: System, rules: Rules) -> None:
         resources = system.resources
-        self._must_take = np.array([rules.must_take and r.kind is not None for r in resources])
+        self.must_take = np.array([rules.must_take and r.kind is not None for r in resources])
         self._curtailment_price = rules.curtailment_price
         self._no_load_cost = np.array([resource.no_load_cost for resource in resources])
-        self.flexible = np.array([resource.flexible for resource in resources]) & ~self._must_take
+        self.flexible = np.array([resource.flexible for resource in resources]) & ~self.must_take
 
-        self._stepped = np.flatnonzero([bool(r.steps) for r in resources] & ~self._must_take)
+        self._stepped = np.flatnonzero([bool(r.steps) for r in resources] & ~self.must_take)
         # All steps lie end to end, since one bid may have a thousand and the next only one.
         steps = [_steps(column, resources[column].steps) for column in self._stepped.tolist()]
         columns = np.hstack([np.empty((5, 0)), *steps])
@@ -30,8 +30,8 @@ class Bids:
 
     def cost(self, window: Window, energy_mw: Floats) -> Floats:
         """$/h."""
-        price = np.where(self._must_take, -self._curtailment_price, window.price)
-        forgone = np.where(self._must_take, window.max_mw, 0) * self._curtailment_price
+        price = np.where(self.must_take, -self._curtailment_price, window.price)
+        forgone = np.where(self.must_take, window.max_mw, 0) * self._curtailment_price
         cost: Floats = price * energy_mw + (self._no_load_cost + forgone)
         step = self._step_at(stepped_mw := energy_mw[..., self._stepped])
         cost[..., self._stepped] += self._slope[step] * stepped_mw + self._intercept[step]
@@ -39,7 +39,7 @@ class Bids:
 
     def price(self, window: Window, energy_mw: Floats) -> Floats:
         """$/MWh, of the step that each output lies on."""
-        price = np.where(self._must_take, -self._curtailment_price, window.price)
+        price = np.where(self.must_take, -self._curtailment_price, window.price)
         price[:, self._stepped] += self._slope[self._step_at(energy_mw[:, self._stepped])]
         return price
 

@@ -23,9 +23,8 @@ class Status:
     """In the first interval that it is off."""
     hours: Floats
     """How long it had been on, or off, when the interval began."""
-    may_run: Flags
-    must_run: Flags
-    """These two are what no choice within the window can change."""
+    passive_on: Flags
+    """What `on` would be if it started and stopped only as it must."""
 
 
 def check_status(review: Review, units: Units) -> Status:
@@ -48,11 +47,11 @@ def check_status(review: Review, units: Units) -> Status:
     allowed = units(decided.may_run & ~decided.must_pump) & ~outage
     may_run = allowed & ~((initial_on == 0) & (since_before < down_hours))
     held_on = (initial_on == 1) & (since_before < up_hours) & np.logical_and.accumulate(may_run)
-    # A stop that it had no say in excuses it for its minimum down time.
-    barred = np.maximum.accumulate(np.where(~allowed & was_on, interval, -np.inf))
-    resting = (interval - barred) * window.minutes / 60 < down_hours
-    must_run = ((units(decided.must_run) | held_on) & may_run & ~resting) | ~committable
-    can_pump = (units.number("pump_mw") > 0) & ~outage
+    may_run |= ~committable
+    must_run = ((units(decided.must_run) | held_on) & may_run) | ~committable
+    passive_on = _passive_path(initial_on != 0, must_run, may_run, down_hours * 60 / window.minutes)
+    must_run &= passive_on
+    can_pump = (units.number("pump_mw") > 0) & units(decided.may_pump) & ~outage
     for check, fault in (
         ("must run", must_run & ~on),
         ("may not run", committable & on & ~allowed),
@@ -61,19 +60,28 @@ def check_status(review: Review, units: Units) -> Status:
         ("must pump", units(decided.must_pump) & can_pump & ~pumping),
         (
             "may not pump",
-            pumping & (on | ~(can_pump & units(decided.may_pump | decided.must_pump))),
+            pumping & (on | ~can_pump),
         ),
     ):
         review.findings.never(check, fault, units.names)
-    return Status(on, pumping, starts, stops, hours, may_run | ~committable, must_run)
+    return Status(on, pumping, starts, stops, hours, passive_on)
+
+
+def _passive_path(was_on: Flags, must_run: Flags, may_run: Flags, down_intervals: Floats) -> Flags:
+    """On or off, if it starts and stops only as it must. A stop then lasts its minimum time."""
+    path, free_from = np.empty_like(must_run), np.zeros(len(was_on))
+    for t in range(len(path)):
+        free_from = np.where(was_on & ~may_run[t], t + down_intervals, free_from)
+        was_on = path[t] = may_run[t] & (was_on | (must_run[t] & (t >= free_from)))
+    return path
 
 
 def status_cost(review: Review, units: Units, status: Status) -> Floats:
-    """(intervals) in $/h: starts and pumping, less the no-load cost of those that are off."""
+    """(intervals) in $/h: starts and pumping, less the no-load cost of those off or out."""
     after_hours, dollars = units.steps("colder_starts")
     passed = (after_hours < np.inf) & (status.hours >= after_hours - HOURS_ROUNDING)
     start_cost = np.where(passed, dollars, units.number("start_cost")).max(axis=0)
     cost: Floats = status.starts * start_cost * 60 / review.window.minutes
     cost -= status.pumping * units.number("pump_mw") * units.number("pump_price")
-    cost -= ~status.on * units.number("no_load_cost")
+    cost -= (~status.on | units(review.window.outage)) * units.number("no_load_cost")
     return np.asarray(cost.sum(axis=1))

@@ -20,7 +20,7 @@ def check_forbidden_ranges(schedules: Schedules) -> None:
     move_mw, (rise_mw, fall_mw) = output.mw - before.mw, sure_ramp_mw(schedules)
     crossing = known & (np.maximum(move_mw - rise_mw, -move_mw - fall_mw) >= -MW_TOLERANCE)
     low_mw, high_mw = units(window.min_mw), units(window.max_mw)
-    derated = ((from_mw < low_mw) & (low_mw < to_mw)) | ((from_mw < high_mw) & (high_mw < to_mw))
+    derated = ((from_mw < low_mw) & (low_mw <= to_mw)) | ((from_mw <= high_mw) & (high_mw < to_mw))
     limits.require("forbidden range", np.where(crossing | derated, 0, depth_mw).max(axis=0))
     awards = top - bottom
     limits.at_most("award in a forbidden range", awards, 0.0, inside)

@@ -25,9 +25,7 @@ def check_energy_prices(review: Review, shadow: ShadowPrices) -> None:
 
     # A megawatt more of base-case transfer is a megawatt more in both scenarios too.
     gap = -(outcome.area_price + shadow.leaning[0]) @ roster.exports.T
-    error = np.where(
-        np.isnan(review.window.fixed_transfer_mw), gap - shadow.transfer.sum(axis=0), 0
-    )
+    error = gap - shadow.transfer.sum(axis=0)
     zero("price gap on transfer", error, roster.transfers, "base", "$/MWh")
 
     load_price = roster.buses_by_area(outcome.lmp * roster.load_share)
@@ -72,16 +70,16 @@ def _check_pass_group(
     """Passing areas' ramp prices differ only by the scenario's priced transfers between them.
 
     A path may cross an area that failed, whose own price says nothing of it. So first find a level
-    for every area whose differences are the transfers' shadow prices. A fixed one ties nothing.
+    for every area whose differences are the transfers' shadow prices.
     """
     roster, scenario = review.roster, requirement.direction
-    free = np.isnan(review.window.fixed_transfer_mw)
-    inverse, can_trade = map(np.array, zip(*map(roster.trade_over, free), strict=True))
-    level = -np.einsum("iat,it->ia", inverse, transfer_price)
-    error = np.where(free, level @ roster.exports.T + transfer_price, 0)
+    level = -transfer_price @ roster.exports_inverse.T
+    error = level @ roster.exports.T + transfer_price
     review.findings.zero("price gap on transfer", error, roster.transfers, scenario, "$/MWh")
 
-    shares_price = can_trade | (not review.rules.scenarios)
+    shares_price = np.ones((len(roster.areas),) * 2, dtype=bool)
+    if review.rules.scenarios:
+        shares_price = roster.can_trade
     passing = requirement.buys & ~requirement.need.failed
     rest = ramp.area_price - requirement.sign * level
     pairs = passing[:, :, None] & passing[:, None, :] & shares_price

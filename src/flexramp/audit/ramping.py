@@ -5,6 +5,7 @@ import numpy as np
 from flexramp.arrays import Flags, Floats
 from flexramp.audit.findings import MW_TOLERANCE
 from flexramp.audit.own_limits import Amount, earlier
+from flexramp.audit.pace import Pace
 from flexramp.audit.schedules import AWARD_MINUTES, Schedules
 
 RTD_RESERVE_SHARE = 0.5
@@ -32,17 +33,27 @@ def check_ramping(schedules: Schedules) -> None:
     start_mw = units.number("start_mw", low_mw + sure_mw[0] / 2)
     stop_mw = units.number("stop_mw", earlier(low_mw, low_mw[0]) + sure_mw[1] / 2)
     stop_mw = np.where(outage, np.inf, stop_mw)
-    forced_mw = _forced_moves(schedules, ramp_mw, (start_mw, stop_mw))
+    pace = Pace(units) if (units.steps("ramp_steps")[0] < np.inf).any() else None
+    forced_mw = _forced_moves(schedules, ramp_mw, (start_mw, stop_mw), pace)
 
-    stays = status.on & ~status.starts
+    for award, most_mw in zip((schedules.up, schedules.down), sure_mw, strict=True):
+        five_minutes_mw = most_mw * AWARD_MINUTES / window.minutes
+        limits.at_most("award limit", award, five_minutes_mw, status.on & ~known)
+    stays = status.on & ~status.starts & known
     limit_mw = np.where(stays, ramp_mw[0], np.where(status.starts, start_mw, np.inf))
     limits.gives_way("ramp rate up", move + rise, limit_mw, forced_mw[0])
     limit_mw = np.where(stays, ramp_mw[1], np.where(status.stops & known, stop_mw, np.inf))
     used = fall - move + reserves_up.before() * status.stops
     limits.gives_way("ramp rate down", used, limit_mw, forced_mw[1])
     limits.at_most("ramp after a start", fall - output, -low_mw, status.starts)
-    if (units.steps("ramp_steps")[0] < np.inf).any():
-        _check_stepped(schedules, (output + rise, output - fall), before, stays & known & ~outage)
+    if pace:
+        # At a corner, the outcome does not show which of two steps was chosen.
+        for level in (output, output + rise, output - fall):
+            limits.hold(level, pace.at_corner(level.mw))
+        limit_mw = np.where(stays & ~outage, pace.slowest * window.minutes, np.inf)
+        climb, drop = pace(output + rise) - pace(before), pace(before) - pace(output - fall)
+        limits.gives_way("stepped ramp up", climb, limit_mw, forced_mw[2])
+        limits.gives_way("stepped ramp down", drop, limit_mw, forced_mw[3])
 
 
 def output_and_before(schedules: Schedules) -> tuple[Amount, Amount, Flags]:
@@ -67,48 +78,29 @@ def _initial_mw(schedules: Schedules) -> Floats:
 
 
 def _forced_moves(
-    schedules: Schedules, ramp_mw: list[Floats], levels_mw: tuple[Floats, Floats]
+    schedules: Schedules, ramp_mw: list[Floats], levels_mw: tuple[Floats, Floats], pace: Pace | None
 ) -> Floats:
-    """How far its range lies above, and below, its reach if it starts and stops only as it must."""
-    window, units, status = schedules.review.window, schedules.units, schedules.status
+    """How far its range lies beyond its reach, if it starts and stops only as it must.
+
+    Upward and downward at its fastest rate, then the same on its ramp steps.
+    """
+    window, units = schedules.review.window, schedules.units
     initial_mw, low_mw, high_mw = _initial_mw(schedules), units(window.min_mw), units(window.max_mw)
     lowest, highest = (np.where(np.isnan(initial_mw), end, initial_mw) for end in (-np.inf, np.inf))
     was_on = (units(window.commitment.initial_on) != 0) | (units.number("committable") == 0)
-    forced_mw = np.zeros((2, *low_mw.shape))
-    for t in range(window.intervals):
-        on = status.may_run[t] & (was_on | status.must_run[t])
+    forced_mw = np.zeros((4, *low_mw.shape))
+    for t, on in enumerate(schedules.status.passive_on):
         low, high = low_mw[t] * on, high_mw[t] * on
         top = highest + np.where(was_on, ramp_mw[0][t], levels_mw[0][t])
         bottom = lowest - np.where(on, ramp_mw[1][t], levels_mw[1][t])
-        forced_mw[:, t] = low - top, bottom - high
+        forced_mw[:2, t] = low - top, bottom - high
+        if pace:
+            steps = was_on & on & pace.stepped & ~units(window.outage)[t]
+            interval_mw = np.where(steps, pace.slowest * window.minutes, np.inf)
+            far_up, far_down = pace.paced(highest) + interval_mw, pace.paced(lowest) - interval_mw
+            forced_mw[2:, t] = pace.paced(low) - far_up, far_down - pace.paced(high)
+            top = np.minimum(top, pace.unpaced(far_up))
+            bottom = np.maximum(bottom, pace.unpaced(far_down))
         lowest, highest = (np.minimum(np.maximum(mw, low), high) for mw in (bottom, top))
         was_on = on
     return np.maximum(forced_mw, 0)
-
-
-def _check_stepped(
-    schedules: Schedules, reached: tuple[Amount, Amount], before: Amount, where: Flags
-) -> None:
-    """The minutes from the last output to the one with awards called are at most Δ."""
-    limits = schedules.limits
-    end_mw, rate = schedules.units.steps("ramp_steps")
-    stepped, real = end_mw[0] < np.inf, end_mw < np.inf
-    where = where & stepped
-    slowest = np.where(stepped, rate.min(axis=0), 0)
-    # Minutes count as megawatts at the slowest rate. The last step has no end.
-    pace = slowest / rate
-    corner_mw = np.where(real[1:], end_mw[:-1], np.inf)
-    change = np.diff(pace, axis=0)
-
-    def travelled(output: Amount) -> Amount:
-        beyond_mw = output.mw - corner_mw
-        # At a corner, the outcome does not show which of two steps was chosen.
-        limits.hold(output, where & (np.abs(beyond_mw) <= MW_TOLERANCE).any(axis=0))
-        total_mw = pace[0] * output.mw + (change * np.maximum(beyond_mw, 0)).sum(axis=0)
-        slope = pace[0] + (change * (beyond_mw > 0)).sum(axis=0)
-        return Amount(total_mw, (output * slope).terms)
-
-    limit_mw = np.where(where, slowest * schedules.review.window.minutes, np.inf)
-    start = travelled(before)
-    limits.gives_way("stepped ramp up", travelled(reached[0]) - start, limit_mw)
-    limits.gives_way("stepped ramp down", start - travelled(reached[1]), limit_mw)

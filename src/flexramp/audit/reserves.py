@@ -14,7 +14,8 @@ COUNTS_IN = np.array([[1, 1, 1, 0], [0, 1, 1, 0], [0, 0, 1, 0], [0, 0, 0, 1]], d
 def check_reserve_zones(review: Review) -> None:
     """A row is met or short. It has a price only if it has no room, and the penalty if short."""
     roster, findings, cleared = review.roster, review.findings, review.outcome.reserves
-    names, required_mw = roster.reserve_zones, review.window.reserves.requirement_mw
+    names, wanted = roster.reserve_zones, review.window.reserves
+    required_mw = wanted.requirement_mw * (not wanted.fixed)  # RTD has no such rows.
     if not (required_mw.any() or cleared.shadow_price.any() or cleared.price.any()):
         return
     awarded_mw = roster.in_reserve_zone[:, roster.resource_bus] @ cleared.award_mw

@@ -50,7 +50,7 @@ def check_limits(review: Review, bids: Bids, plain: Flags) -> list[Room]:
     ):
         direction, award_mw = requirement.direction, ramp.award_mw
         eligible = bids.flexible & requirement.buys[:, review.roster.resource_area]
-        cap_mw = np.where(eligible, np.where(free_start, rate * AWARD_MINUTES / share, np.inf), 0)
+        cap_mw = np.where(eligible, np.where(free_start, rate * AWARD_MINUTES, np.inf), 0)
         outside_mw = np.maximum(-award_mw, award_mw - cap_mw)
         at_most_zero("award limit", outside_mw, direction)
         at_most_zero("room for award", award_mw - np.maximum(margin_mw, 0), direction)

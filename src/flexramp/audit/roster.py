@@ -51,21 +51,16 @@ class Roster:
             len(self.areas),
         ).toarray()
         """(transfers, areas): schedules times this are net exports."""
-        self._trade: dict[bytes, tuple[Floats, Flags]] = {}
+        self.exports_inverse: Floats = np.linalg.pinv(self.exports)
+        region = connected_components(self.exports.T @ self.exports, directed=False)[1]
+        self.can_trade: Flags = region[:, None] == region
+        """(areas, areas): whether a chain of transfers joins them."""
 
         self.reserve_zones = [zone.name for zone in system.reserve_zones]
         self.in_reserve_zone: Floats = np.zeros((len(self.reserve_zones), len(buses)))
         for row, zone in zip(self.in_reserve_zone, system.reserve_zones, strict=True):
             listed = [bus.area in zone.areas or bus.name in zone.buses for bus in buses]
             row[:] = listed if zone.areas or zone.buses else 1
-
-    def trade_over(self, free: Flags) -> tuple[Floats, Flags]:
-        """With only these transfers: the inverse of `exports`, and which areas a chain joins."""
-        if (key := free.tobytes()) not in self._trade:
-            exports = self.exports * free[:, None]
-            region = connected_components(exports.T @ exports, directed=False)[1]
-            self._trade[key] = np.linalg.pinv(exports), region[:, None] == region
-        return self._trade[key]
 
     def on_load(self, by_area: Floats) -> Floats:
         """(intervals, areas) falls on (intervals, buses) by load share."""

@@ -25,6 +25,8 @@ class Schedules:
     units: Units
     status: Status
     limits: OwnLimits
+    flexible: Flags
+    """(units)"""
     energy: Amount
     up: Amount
     down: Amount
@@ -78,8 +80,10 @@ def read_schedules(review: Review, units: Units, status: Status, bids: Bids) -> 
         else:
             fast = standing_by & (start_minutes <= NON_SPIN_MINUTES) & (product == "non_spin")
             able = on | fast
-        awards.append(_reserve(review, units, limits, number, able & steady))
-    return Schedules(review, units, status, limits, energy, *awards)
+        awards.append(
+            _reserve(review, units, limits, number, able & steady & ~units(bids.must_take))
+        )
+    return Schedules(review, units, status, limits, units(bids.flexible), energy, *awards)
 
 
 def _reserve(review: Review, units: Units, limits: OwnLimits, number: int, able: Flags) -> Amount:
@@ -89,7 +93,7 @@ def _reserve(review: Review, units: Units, limits: OwnLimits, number: int, able:
         units(table[..., number])
         for table in (offers.offer_mw, offers.held_mw, offers.price, cleared.award_mw)
     )
-    most_mw = np.where(able, held_mw if offers.fixed else np.maximum(offer_mw, held_mw), 0)
+    most_mw = np.where(able, held_mw if offers.fixed else offer_mw, 0)
     price = cleared.price[:, units(review.roster.resource_bus), number]
     gains = [price - bid * (award_mw + mw > held_mw) for mw in (-MW_TOLERANCE, MW_TOLERANCE)]
     award = limits.decide(f"{product} offer", award_mw, (0.0, most_mw), gains)
@@ -112,7 +116,7 @@ def check_room(schedules: Schedules) -> None:
     ):
         most_mw = units.sure_mw_per_min(rate) * review.rules.reserve_minutes
         limits.at_most("reserve ramp", reserves, most_mw, on)
-        limits.at_most("reserve reach", reserves, units(window.reserves.reach_mw[..., side]))
+        limits.at_most("reserve reach", reserves, units(window.reserves.reach_mw[..., side]), on)
 
 
 def check_regulating_limits(schedules: Schedules) -> None:
@@ -146,5 +150,5 @@ def check_offline(schedules: Schedules) -> None:
     non_spin, up = schedules.non_spin, schedules.up
     limits.at_most("offline award", non_spin + up, high_mw, off)
     limits.at_most("offline award", non_spin, reached_mw(NON_SPIN_MINUTES), off)
-    fast = off & (start <= AWARD_MINUTES)
+    fast = off & schedules.flexible & (start <= AWARD_MINUTES)
     limits.at_most("offline award", non_spin * 0.5 + up, reached_mw(AWARD_MINUTES), fast)

@@ -124,7 +124,8 @@ def _check_link(review: Review, limit: Constraint, column: int, prices: ShadowPr
     schedules = (outcome, outcome.up, outcome.down)[scenario]
     if limit.kind == "transfer":
         table, flow_mw = prices.transfer, schedules.transfer_mw[cell]
-        limit_mw = window.transfer_mw[cell]
+        fixed_mw = window.fixed_transfer_mw[cell]
+        limit_mw = window.transfer_mw[cell] if np.isnan(fixed_mw) else limit.side * fixed_mw
     elif limit.kind == "DC line":
         table, flow_mw = prices.dc_line, schedules.dc_mw[cell]
         limit_mw = window.dc_max_mw[cell] if limit.side == 1 else -window.dc_min_mw[cell]

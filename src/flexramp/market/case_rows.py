@@ -2,13 +2,14 @@
 
 from typing import Annotated, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from flexramp.grid.elements import Area, Transfer
 from flexramp.grid.quantities import CurveSteps, Limit, Name, Number, Quantity, Size, Switch
 from flexramp.grid.resource import Resource
 from flexramp.schema import Schema
-from flexramp.terms import Direction
+from flexramp.terms import RESERVES, Direction
 
 Intervals = tuple[Annotated[int, Field(ge=0, strict=True)], ...]
 
@@ -65,6 +66,17 @@ class CaseResource(Resource):
             raise ValueError(f"resource {self.name} is off, but its initial_mw is above 0")
         if max(self.initial_mwh or 0, self.final_mwh) > (self.max_mwh or 0):
             raise ValueError(f"resource {self.name}: initial_mwh or final_mwh is above max_mwh")
+        return self
+
+    @model_validator(mode="after")
+    def _check_decided(self) -> Self:
+        """A resource has rows only for what it offers, so anything else would be dropped."""
+        for key in (f"{product}_mw" for product in RESERVES):
+            if np.any(getattr(self.decided, key)) and not np.any(getattr(self, key)):
+                raise ValueError(f"resource {self.name} holds {key}, but offers none")
+        shared = (self.decided.use_min_mwh, self.decided.use_max_mwh) != (None, None)
+        if shared and (self.daily_min_mwh, self.daily_max_mwh) == (None, None):
+            raise ValueError(f"resource {self.name} has a share of a daily limit that it lacks")
         return self
 
 

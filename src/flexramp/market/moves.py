@@ -22,6 +22,8 @@ class Moves:
     """Upward, the most output if it starts in the interval. Downward, the most before a stop."""
     forced_mw: dict[Direction, Floats]
     """How far its own limits force it beyond those, even if it starts and stops only as it must."""
+    forced_steps_mw: dict[Direction, Floats]
+    """The same beyond its `ramp_steps`, in megawatts at the slowest rate."""
 
 
 def intervals_of(hours: Floats, minutes: int) -> Integers:
@@ -43,8 +45,8 @@ def possible_moves(fleet: Fleet, window: Window) -> Moves:
         usual_mw = low_mw[direction] + sure_ramp_mw(fleet, window, direction) / 2
         own_mw = np.where(np.isnan(fleet.values(key)), usual_mw, fleet.values(key))
         edge_mw[direction] = np.where(window.outage, np.inf, own_mw)
-    forced_mw = _forced(fleet, window, (must_run, may_run), ramp_mw, edge_mw)
-    return Moves(must_run, may_run, ramp_mw, edge_mw, forced_mw)
+    forced_mw, forced_steps_mw = _forced(fleet, window, (must_run, may_run), ramp_mw, edge_mw)
+    return Moves(must_run, may_run, ramp_mw, edge_mw, forced_mw, forced_steps_mw)
 
 
 def before(table: np.ndarray, first: object) -> np.ndarray:
@@ -73,6 +75,13 @@ def _status_bounds(fleet: Fleet, window: Window) -> tuple[Flags, Flags]:
     may_run &= ~((decided.initial_on == 0) & (interval < down_left))
     held_on = (decided.initial_on == 1) & (interval < up_left) & np.logical_and.accumulate(may_run)
     must_run = (decided.must_run | held_on) & may_run
+    # After a stop that it must make, as in a trip, its minimum down time comes first.
+    rest, was_on = intervals_of(hours_off(fleet), window.minutes), decided.initial_on != 0
+    free_from = np.zeros_like(rest)
+    for t in range(window.intervals if fleet.committed else 0):
+        free_from = np.where(was_on & ~may_run[t], t + rest, free_from)
+        must_run[t] &= t >= free_from
+        was_on = (was_on | must_run[t]) & may_run[t]
     return must_run | ~fleet.committable, may_run | ~fleet.committable
 
 
@@ -82,20 +91,38 @@ def _forced(
     status: tuple[Flags, Flags],
     ramp_mw: dict[Direction, Floats],
     edge_mw: dict[Direction, Floats],
-) -> dict[Direction, Floats]:
+) -> list[dict[Direction, Floats]]:
     """Follow the outputs that each could have reached, and see where its range lies beyond."""
-    forced_mw = {direction: np.zeros_like(window.min_mw) for direction in DIRECTIONS}
+    forced_mw, steps_mw = np.zeros((2, len(DIRECTIONS), *window.min_mw.shape))
     initial_mw, free = generated_before(fleet, window), np.isnan(window.initial_mw)
     high, low = np.where(free, np.inf, initial_mw), np.where(free, -np.inf, initial_mw)
     was_on = (window.commitment.initial_on != 0) | ~fleet.committable
     for t, (must, may) in enumerate(zip(*status, strict=True)):
         on = (was_on | must) & may
-        high = high + np.where(was_on, ramp_mw["up"][t], edge_mw["up"][t])
-        low = low - np.where(on, ramp_mw["down"][t], edge_mw["down"][t])
         min_mw, max_mw = window.min_mw[t] * on, window.max_mw[t] * on
-        forced_mw["up"][t], forced_mw["down"][t] = min_mw - high, low - max_mw
-        high, low, was_on = high.clip(min_mw, max_mw), low.clip(min_mw, max_mw), on
-    return {direction: np.maximum(mw, 0) for direction, mw in forced_mw.items()}
+        top = high + np.where(was_on, ramp_mw["up"][t], edge_mw["up"][t])
+        bottom = low - np.where(on, ramp_mw["down"][t], edge_mw["down"][t])
+        forced_mw[:, t] = min_mw - top, bottom - max_mw
+        for unit in fleet.ramp_steps.owners.index:
+            if was_on[unit] and on[unit] and not window.outage[t, unit]:
+                levels_mw = np.array([high[unit], low[unit], min_mw[unit], max_mw[unit]])
+                reached_mw, steps_mw[:, t, unit] = _on_steps(fleet, unit, levels_mw, window.minutes)
+                top[unit], bottom[unit] = reached_mw
+        high, low, was_on = top.clip(min_mw, max_mw), bottom.clip(min_mw, max_mw), on
+    return [dict(zip(DIRECTIONS, np.maximum(mw, 0), strict=True)) for mw in (forced_mw, steps_mw)]
+
+
+def _on_steps(fleet: Fleet, unit: int, levels_mw: Floats, minutes: int) -> tuple[Floats, Floats]:
+    """From the first two levels, how high and how low it gets, and how far that misses the others."""
+    steps = fleet.ramp_steps
+    own = steps.index == unit
+    corners_mw = np.r_[0, steps.to_mw[own]]
+    corners_mw[-1] = np.max(levels_mw, initial=corners_mw[-1], where=levels_mw < np.inf)
+    clock = np.r_[0, np.cumsum(np.diff(corners_mw) / steps.value[own])]
+    high, low, bottom, top = np.interp(levels_mw, corners_mw, clock)
+    late = np.array([bottom - high, low - top]) - minutes
+    reached_mw = np.interp([high + minutes, low - minutes], clock, corners_mw)
+    return reached_mw, late * fleet.slowest_mw_per_min[unit]
 
 
 def generated_before(fleet: Fleet, window: Window) -> Floats:

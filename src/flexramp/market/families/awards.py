@@ -3,6 +3,7 @@
 import numpy as np
 
 from flexramp.market.model import Model
+from flexramp.market.moves import sure_ramp_mw
 from flexramp.terms import DIRECTIONS, INTERVAL_MINUTES
 
 
@@ -14,7 +15,8 @@ def awards(model: Model) -> None:
         buys = window.need(direction).buys[:, model.layout.resource_area]
         most_mw = np.where(buys & ~window.transition, np.inf, 0)
         # A free start lifts the first ramp row, but an award must still fit in five minutes.
-        five_minutes_mw = window.ramp_mw(direction)[0] * INTERVAL_MINUTES["rtd"] / window.minutes
+        ramp_mw = sure_ramp_mw(model.fleet, window, direction)[0]
+        five_minutes_mw = ramp_mw * INTERVAL_MINUTES["rtd"] / window.minutes
         free_mw = np.where(np.isnan(window.initial_mw), five_minutes_mw, np.inf)
         most_mw[0] = np.minimum(most_mw[0], free_mw)
         model.columns(name, model.fleet.flexible, upper=most_mw)

@@ -13,7 +13,8 @@ from flexramp.terms import DIRECTIONS, RESERVES_BY_DIRECTION, SIGNS
 def stepped_ramp_rates(model: Model) -> None:
     """±(τ(E_t ± G·award ± A·reserves) − τ(E_(t−1))) ≤ Δ, while the unit stays on.
 
-    τ(E) is the minutes that it takes to climb from 0 to E. Rows are in MW at the slowest rate.
+    τ(E) is the minutes that it takes to climb from 0 to E. Rows are in MW at the slowest rate,
+    and give way only as far as the unit's own limits force.
     """
     window, fleet, program = model.window, model.fleet, model.program
     units, steps = fleet.ramp_steps.owners, fleet.ramp_steps
@@ -36,7 +37,9 @@ def stepped_ramp_rates(model: Model) -> None:
         program.add_terms(rows[:, unit], reached, sign * pace)
         program.add_terms(rows[1:, unit], output[:-1], -sign * pace)
         model.link_all(name, [("start", -1), ("stop", -1)], _beyond_mw(model))
-        model.slack(name, model.rules.penalties.ramp_rate)
+        model.slack(
+            name, model.rules.penalties.ramp_rate, upper=model.moves.forced_steps_mw[direction]
+        )
 
 
 def _fill_steps(model: Model, name: str, units: Subset, level: Terms) -> Integers:

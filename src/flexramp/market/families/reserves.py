@@ -83,9 +83,7 @@ def regulation(model: Model) -> None:
     window, fleet = model.window, model.fleet
     most_mw = {d: most_reserve_mw(model, RESERVES_BY_DIRECTION[d][0]) for d in DIRECTIONS}
     both = [("reg_up", 1), ("reg_down", 1)]
-    offered_mw = window.reserves.offer_mw[..., [RESERVES.index(name) for name, _ in both]].sum(
-        axis=2
-    )
+    offered_mw = most_mw["up"] + most_mw["down"]
     for name, change, lag in (("first", "start", 0), ("last", "stop", -1)):
         rows = f"regulation in {name} interval"
         model.rows(rows, fleet.regulating_units, upper=0)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from flexramp.market.model import Model
+from flexramp.market.model import Model, own
 from flexramp.terms import Direction
 
 SUSTAINED_MINUTES = {"reg_up": 15, "reg_down": 15, "spin": 30, "non_spin": 30}
@@ -17,7 +17,10 @@ def batteries(model: Model) -> None:
     units, hours, efficiency = fleet.batteries, window.minutes / 60, fleet.values("efficiency")
     out_mw, in_mw = np.maximum(window.max_mw, 0), np.maximum(-window.min_mw, 0)
     flows = model.columns("discharging", units), model.columns("charging", units)
-    model.program.require_binary(model.columns("discharges", units, upper=1), if_both=flows)
+    # Without losses, doing both at once changes nothing, and a binary would only spoil the prices.
+    lossy = own(efficiency, units) < 1
+    discharges = model.columns("discharges", units, upper=1)[:, lossy]
+    model.program.require_binary(discharges, if_both=(flows[0][:, lossy], flows[1][:, lossy]))
     model.rows("discharging", units, upper=0)
     model.link_all("discharging", [("discharging", 1), ("discharges", -out_mw)])
     model.rows("charging", units, upper=in_mw)
