@@ -9,6 +9,7 @@ from prefect.schedules import Cron, Schedule
 from prefect.types.entrypoint import EntrypointType
 
 from flexramp.flows.backfill import backfill
+from flexramp.flows.backtest import backtest
 from flexramp.flows.daily import daily
 from flexramp.workspace import Workspace
 
@@ -29,6 +30,7 @@ def deployments(workspace: Workspace, *, shared_server: bool) -> list[RunnerDepl
     return [
         _deployment(daily, suffix, workspace, [schedule]),
         _deployment(backfill, suffix, workspace, []),
+        _deployment(backtest, suffix, workspace, []),
     ]
 
 

@@ -2,8 +2,9 @@
 
 from flexramp.deployments.logs import configure_logging
 from flexramp.flows.backfill import backfill
+from flexramp.flows.backtest import backtest
 from flexramp.flows.daily import daily
 
-__all__ = ["backfill", "daily"]
+__all__ = ["backfill", "backtest", "daily"]
 
 configure_logging(unattended=True)

@@ -1,8 +1,9 @@
 """Prefect flows: what runs, and in what order."""
 
 from flexramp.flows.backfill import backfill
+from flexramp.flows.backtest import backtest
 from flexramp.flows.daily import daily
 from flexramp.flows.demo import demo
 from flexramp.flows.trade_date import trade_date
 
-__all__ = ["backfill", "daily", "demo", "trade_date"]
+__all__ = ["backfill", "backtest", "daily", "demo", "trade_date"]

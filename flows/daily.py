@@ -11,6 +11,7 @@ from flexramp.flows.failures import Failures
 from flexramp.flows.parameters import WorkspaceFolder
 from flexramp.flows.trade_date import do_date, running
 from flexramp.tasks.common import tell
+from flexramp.tasks.coverage import report_coverage
 from flexramp.tasks.download import download_history
 from flexramp.tasks.inbox import load_file, report_inbox, scan_inbox
 from flexramp.tasks.status import check_date
@@ -33,6 +34,7 @@ def daily(workspace: WorkspaceFolder) -> None:
         do_date(opened, today + DAY, failures, clear=False)  # first: the market is waiting for it
         _redo_if_outdated(opened, today - 2 * DAY, failures)
         do_date(opened, today - DAY, failures)
+        report_coverage(opened, today - DAY)
 
 
 def _ingest_inbox(workspace: Workspace, failures: Failures) -> None:

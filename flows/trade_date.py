@@ -16,9 +16,11 @@ from flexramp.errors import HistoryError
 from flexramp.flows.failures import Failures, collecting_failures, recorded
 from flexramp.flows.parameters import Force, TradeDate, WorkspaceFolder
 from flexramp.phrases import count
+from flexramp.stages.sizing_queue import SizingQueue
 from flexramp.stages.status import NO_SYSTEM
 from flexramp.tasks.clearing import clear_interval, open_market, store_clearing
 from flexramp.tasks.common import StageLog, tell, warn
+from flexramp.tasks.coverage import report_coverage
 from flexramp.tasks.publishing import publish
 from flexramp.tasks.sizing import sample_errors, size, store_sizing
 from flexramp.tasks.status import check_date
@@ -30,6 +32,7 @@ def trade_date(workspace: WorkspaceFolder, day: TradeDate, force: Force = False)
     """Size one trade date, clear it if its forecasts are stored, and publish its reports."""
     with running(Workspace.open(workspace)) as (opened, failures):
         do_date(opened, day, failures, force=force)
+        report_coverage(opened, day)
 
 
 @contextmanager
@@ -42,7 +45,13 @@ def running(workspace: Workspace) -> Iterator[tuple[Workspace, Failures]]:
 
 
 def do_date(
-    workspace: Workspace, day: date, failures: Failures, *, force: bool = False, clear: bool = True
+    workspace: Workspace,
+    day: date,
+    failures: Failures,
+    *,
+    force: bool = False,
+    clear: bool = True,
+    queue: SizingQueue | None = None,
 ) -> bool:
     """Redo each stage that is not current, and return whether any was redone."""
     redone = False
@@ -53,7 +62,7 @@ def do_date(
             return False
         redone = True
         if force or status.sizing != "current":
-            size_date(workspace, day, failures)
+            size_date(workspace, day, failures, queue or SizingQueue(workspace, load=sample_errors))
             status = check_date(workspace, day)
         if clear and status.clearing != "absent" and (force or status.clearing != "current"):
             with failures.contained():  # The sizing is published all the same.
@@ -64,10 +73,10 @@ def do_date(
     return redone
 
 
-def size_date(workspace: Workspace, day: date, failures: Failures) -> None:
+def size_date(workspace: Workspace, day: date, failures: Failures, queue: SizingQueue) -> None:
     with recorded(workspace, day, "sizing"):
-        errors = sample_errors(workspace, day)
-        store_sizing(workspace, errors, size(workspace, errors))
+        errors, job = queue.take(day)
+        store_sizing(workspace, errors, size(day, job.result))
     if errors.failure:  # Some areas have too little history, and the others are stored.
         failures.add(HistoryError(errors.failure))
 

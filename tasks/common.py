@@ -58,11 +58,11 @@ def log_failure(error: Exception) -> None:
 
 
 class StageLog:
-    """Times a stage from now, and words its lines."""
+    """Times a stage from now, on top of any seconds already spent, and words its lines."""
 
-    def __init__(self, subject: date | str) -> None:
+    def __init__(self, subject: date | str, seconds: float = 0) -> None:
         self._subject = subject
-        self._started = perf_counter()
+        self._started = perf_counter() - seconds
 
     def done(self, outcome: str, warnings: Iterable[str] = ()) -> None:
         tell(f"{self._subject}: {outcome} in {perf_counter() - self._started:.1f} s")

@@ -1,29 +1,33 @@
 """Errors → histograms and regressions → requirements → demand curves."""
 
+from collections.abc import Callable
 from datetime import date
 
 import polars as pl
 
 from flexramp.phrases import count
 from flexramp.stages import sizing
-from flexramp.stages.day_sizing import DaySizing, size_day
+from flexramp.stages.day_sizing import DaySizing
 from flexramp.stages.sizing import SizingInputs
+from flexramp.stages.workers import Sized
+from flexramp.store.error_window import ErrorWindow
 from flexramp.tasks.common import StageLog, run_id, stage_task
 from flexramp.workspace import Workspace
 
 
 @stage_task("errors {day}")
-def sample_errors(workspace: Workspace, day: date) -> SizingInputs:
+def sample_errors(workspace: Workspace, day: date, window: ErrorWindow) -> SizingInputs:
     log = StageLog(day)
-    inputs = sizing.load_history(workspace, day)
+    inputs = sizing.load_history(workspace, day, window)
     log.done(f"sampled {count(inputs.history.samples.height, 'forecast error')}", inputs.warnings)
     return inputs
 
 
-@stage_task("size {inputs.history.trade_date}")
-def size(workspace: Workspace, inputs: SizingInputs) -> DaySizing:
-    log = StageLog(inputs.history.trade_date)
-    sized = size_day(inputs.history, workspace.settings)
+@stage_task("size {day}")
+def size(day: date, result: Callable[[], Sized]) -> DaySizing:
+    """Waits for the date's worker, and logs on its behalf."""
+    worked = result()
+    log, sized = StageLog(day, worked.seconds), worked.sizing
     histograms = count(sized.models.percentiles.filter(direction="up").height, "histogram")
     regressions = sized.models.coefficients.filter(pl.col("form") != "percentile").height
     provisional = sized.requirements.filter("provisional").height

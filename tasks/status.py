@@ -16,11 +16,11 @@ def check_date(workspace: Workspace, day: date) -> DateStatus:
 
 
 @stage_task("plan {start} to {end}")
-def plan_range(workspace: Workspace, start: date, end: date) -> dict[date, bool]:
-    """Each date that the history reaches, in order, and whether it is finished."""
+def plan_range(workspace: Workspace, start: date, end: date) -> list[DateStatus]:
+    """Each date that the history reaches, in order."""
     days = dates.dates_in_reach(workspace, start, end)
-    finished = {each.day for each in status.read_status(workspace, start, end) if each.finished}
-    return {day: day in finished for day in days}
+    stored = {each.day: each for each in status.read_status(workspace, start, end)}
+    return [stored.get(day, DateStatus(day)) for day in days]
 
 
 @stage_task("record failure {day}")

@@ -209,6 +209,19 @@ CREATE TABLE errors (
     net_low_mw DOUBLE NOT NULL
 );
 
+-- How many of the date's errors each method covered. Provisional requirements are left out.
+CREATE TABLE coverage (
+    trade_date DATE NOT NULL,
+    area VARCHAR NOT NULL,
+    market VARCHAR NOT NULL,
+    method VARCHAR NOT NULL,
+    direction VARCHAR NOT NULL,
+    intervals INTEGER NOT NULL,
+    covered INTEGER NOT NULL,
+    percentile DOUBLE NOT NULL,
+    reference BOOLEAN NOT NULL
+);
+
 -- Clearing -------------------------------------------------------------------------------------
 
 CREATE TABLE windows (

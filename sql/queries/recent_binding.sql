@@ -1,5 +1,4 @@
 -- After step 3: each group's five-minute binding values, scaled like its errors.
--- Variables: recent_start.
 SELECT
     name AS area,
     to_timestamp(start_s) AS interval_start,
@@ -10,5 +9,6 @@ FROM recent
 JOIN members USING (area)
 JOIN calendar USING (start_s)
 LEFT JOIN scales USING (area, local_date)
-WHERE market = 'rtd' AND vintage = 'binding' AND start_s >= epoch(getvariable('recent_start'))
-GROUP BY name, start_s;
+WHERE market = 'rtd' AND vintage = 'binding'
+GROUP BY name, start_s
+ORDER BY start_s, name;

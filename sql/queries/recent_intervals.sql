@@ -1,10 +1,7 @@
 -- After step 3: each group's forecasts and errors, for every interval that has either.
--- Variables: recent_start.
-SELECT * EXCLUDE (local_date, hour)
-FROM group_errors
-WHERE interval_start >= getvariable('recent_start')
-UNION ALL BY NAME
-SELECT * EXCLUDE (local_date)
-FROM group_advisories
-ANTI JOIN group_errors USING (area, market, interval_start)
-WHERE interval_start >= getvariable('recent_start');
+(
+    FROM group_errors
+    UNION ALL BY NAME
+    FROM group_advisories ANTI JOIN group_errors USING (area, market, interval_start)
+)
+ORDER BY interval_start, area, market;

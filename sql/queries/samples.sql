@@ -1,4 +1,6 @@
--- Step 4 of 4: one sample per group, market and clock hour, by the first rule that finds enough.
+-- Step 4 of 4: the dates and hours that make up the sample of each group, market and clock hour,
+-- by the first rule that finds enough.
+-- Reads `error_counts`: area, market, local_date, sampled_hour, observations.
 -- Variables: min_observations, and rules: a list of {rank, fallback, dates, hours}, where `hours`
 -- is how many neighbours to pool on either side.
 
@@ -13,14 +15,9 @@ reach AS (
         range(24) AS sources (sampled_hour)
     WHERE least(abs(hour - sampled_hour), 24 - abs(hour - sampled_hour)) <= hours
 ),
-counts AS (
-    SELECT area, market, local_date, hour AS sampled_hour, count(*) AS observations
-    FROM group_errors
-    GROUP BY ALL
-),
 enough AS (
     SELECT area, market, hour, rank
-    FROM counts
+    FROM error_counts
     JOIN reach USING (local_date, sampled_hour)
     GROUP BY ALL
     HAVING sum(observations) >= getvariable('min_observations')
@@ -28,9 +25,7 @@ enough AS (
 chosen AS (
     SELECT area, market, hour, min(rank) AS rank FROM enough GROUP BY ALL
 )
-SELECT area, market, chosen.hour, fallback, group_errors.* EXCLUDE (area, market, hour, local_date)
+SELECT area, market, hour, fallback, local_date, sampled_hour
 FROM chosen
 JOIN reach USING (rank, hour)
-JOIN group_errors USING (area, market, local_date)
-WHERE group_errors.hour = reach.sampled_hour
-ORDER BY area, market, chosen.hour, interval_start;
+ORDER BY area, market, hour, local_date, sampled_hour;

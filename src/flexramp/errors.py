@@ -31,3 +31,7 @@ class NoDataError(HistoryError):
 
 class ChangingFileError(InputError):
     """A file was written to while it was being read."""
+
+
+class WorkerError(FlexrampError):
+    """A worker died, cannot be reached, or runs another version."""

@@ -84,10 +84,13 @@ def test_the_form_has_typed_and_described_parameters():
     from flexramp.flows import backfill
 
     fields = backfill.parameters.properties
-    assert {name: field.get("format", field["type"]) for name, field in fields.items()} == {
+    assert {name: field.get("format", field.get("type")) for name, field in fields.items()} == {
         "workspace": "string",
         "start": "date",
         "end": "date",
         "force": "boolean",
+        "workers": None,
+        "dask_address": None,
     }
+    assert [each["type"] for each in fields["workers"]["anyOf"]] == ["integer", "null"]
     assert all(field["description"] for field in fields.values())

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from flexramp import __version__
+from flexramp.cli.backtest import backtest
 from flexramp.cli.backup import backup
 from flexramp.cli.clear import clear
 from flexramp.cli.demo import demo
@@ -29,7 +30,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (demo, ingest, download, run, backfill, clear):
+for command in (demo, ingest, download, run, backfill, backtest, clear):
     app.command()(command)
 app.command(epilog=report_list())(export)
 for other in (status, backup, serve):

@@ -45,3 +45,11 @@ def parse_date(text: str) -> date:
 
 
 ForceOption = Annotated[bool, typer.Option("--force", help="Redo what is current too.")]
+WorkersOption = Annotated[
+    int | None,
+    typer.Option(min=1, metavar="N", show_default="one a core", help="Processes that size dates."),
+]
+DaskOption = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Size on this Dask scheduler. Needs the dask extra."),
+]

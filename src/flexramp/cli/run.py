@@ -5,7 +5,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from flexramp.cli.options import ForceOption, WorkspaceOption, open_workspace, parse_date
+from flexramp.cli.options import (
+    DaskOption,
+    ForceOption,
+    WorkersOption,
+    WorkspaceOption,
+    open_workspace,
+    parse_date,
+)
 from flexramp.console import say
 
 if TYPE_CHECKING:
@@ -47,6 +54,8 @@ def backfill(
     start: StartArgument,
     end: EndArgument,
     force: ForceOption = False,
+    workers: WorkersOption = None,
+    dask: DaskOption = None,
     workspace: WorkspaceOption = None,
 ) -> None:
     """Size, clear and publish a range of trade dates.
@@ -68,7 +77,7 @@ def backfill(
         with prefect_session(opened):
             from flexramp import flows
 
-            flows.backfill(str(opened.root), start, end, force)
+            flows.backfill(str(opened.root), start, end, force, workers, dask)
 
 
 def print_summary(workspace: "Workspace", day: date) -> None:

@@ -35,7 +35,7 @@ class Selection:
 def export_csv(workspace: Workspace, selection: Selection, stream: BinaryIO) -> int:
     """Write CSV to a stream, and return the number of rows."""
     with _spooled(workspace, selection) as rows:
-        cells = rows.with_columns(_as_text(pl.col(pl.String)))
+        cells = rows.with_columns(as_text(pl.col(pl.String)))
         stream.write(cells.clear().collect().write_csv().encode())
         written = 0
         for batch in cells.collect_batches():
@@ -71,7 +71,7 @@ def _spooled(workspace: Workspace, selection: Selection) -> Iterator[pl.LazyFram
         yield in_zone(pl.scan_parquet(spool, glob=False), workspace.settings.time_zone)
 
 
-def _as_text(cells: pl.Expr) -> pl.Expr:
+def as_text(cells: pl.Expr) -> pl.Expr:
     """Put an apostrophe before text that a spreadsheet would run as a formula."""
     risky = cells.str.contains(_FORMULA) & ~cells.str.contains(_NUMBER)
     return pl.when(risky).then(cells.str.replace("^", "'")).otherwise(cells)

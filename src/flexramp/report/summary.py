@@ -11,6 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from flexramp.phrases import count, printable, series_names
+from flexramp.report.coverage import trailing_coverage
 from flexramp.report.views import read_report
 from flexramp.workspace import Workspace
 
@@ -43,8 +44,12 @@ def summarise(workspace: Workspace, day: date) -> Summary:
         prices = read_report(session, "prices", day)
         procurement = read_report(session, "procurement", day)
         slacks = read_report(session, "slacks", day)
+        coverage = trailing_coverage(session, day)
     sections = [Section(f"Requirements by the {method} method, MW", _requirements(requirements))]
     notes = _sizing_notes(requirements)
+    if coverage:
+        sections.append(Section(f"{coverage.title}, %", coverage.table))
+        notes += [f"{warning}." for warning in coverage.warnings]
     if not prices.is_empty():
         priced = count(_intervals(prices), "interval")
         sections.append(Section(f"Prices in {priced}, over all buses, $/MWh", _prices(prices)))

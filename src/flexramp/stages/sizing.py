@@ -9,10 +9,12 @@ from flexramp.clock import day_intervals
 from flexramp.errors import HistoryError, NoDataError
 from flexramp.phrases import count, series_names, spans
 from flexramp.settings import Settings
+from flexramp.sizing.scores import count_covered, outcomes
 from flexramp.stages.day_sizing import DaySizing
 from flexramp.stages.fingerprints import sizing_fingerprint
 from flexramp.store import results
 from flexramp.store.digests import HistoryIndex
+from flexramp.store.error_window import ErrorWindow
 from flexramp.store.samples import SERIES, DayHistory, oldest_start, read_day, read_series
 from flexramp.store.session import Session
 from flexramp.terms import FOOTPRINT, SIZED_MARKETS
@@ -43,12 +45,14 @@ def require_data(session: Session, day: date, settings: Settings) -> None:
     raise NoDataError(f"{day}: no data: no forecast{whose} since {since} is stored. {stored}")
 
 
-def load_history(workspace: Workspace, day: date) -> SizingInputs:
+def load_history(
+    workspace: Workspace, day: date, window: ErrorWindow | None = None
+) -> SizingInputs:
     """Compute the errors and draw the samples. Raises if no area can be sized."""
     settings = workspace.settings
     with workspace.database.read() as session:
         require_data(session, day, settings)
-        history = read_day(session, day, settings)
+        history = read_day(session, day, settings, window=window)
         index = HistoryIndex.read(session, settings.areas)
     failure = shortfall(history, settings, settings.areas or ())
     if failure and history.samples.is_empty():
@@ -154,6 +158,11 @@ def store_sizing(workspace: Workspace, inputs: SizingInputs, sized: DaySizing, r
         .agg(observations=pl.len())
         .join(history.series.select(*SERIES, "reference"), on=SERIES)
     )
+    coverage = (
+        count_covered(outcomes(sized.requirements.filter(provisional=False), history.errors))
+        .with_columns(percentile=workspace.settings.sizing.percentile)
+        .join(history.series.select(*SERIES, "reference"), on=SERIES)
+    )
     tables = {
         "trade_hours": trade_hours(day, workspace.settings.time_zone),
         "samples": samples,
@@ -163,6 +172,7 @@ def store_sizing(workspace: Workspace, inputs: SizingInputs, sized: DaySizing, r
         "curves": sized.curves,
         "requirements": sized.requirements,
         "errors": history.errors,
+        "coverage": coverage,
     }
     warnings = [*inputs.warnings, *forecast_warnings(sized.requirements)]
     record = results.StageRecord(

@@ -9,6 +9,7 @@ import polars as pl
 from flexramp.clock import DAY, dates_between, day_start, is_day_off
 from flexramp.settings import SampleSettings, Settings
 from flexramp.sizing.calibrated.track import Recent
+from flexramp.store.error_window import ErrorWindow
 from flexramp.store.session import Session
 from flexramp.terms import FOOTPRINT, INTERVAL_MINUTES
 
@@ -78,9 +79,17 @@ def read_series(session: Session, day: date, settings: Settings) -> pl.DataFrame
 
 
 def read_day(
-    session: Session, day: date, settings: Settings, groups: Sequence[Group] | None = None
+    session: Session,
+    day: date,
+    settings: Settings,
+    groups: Sequence[Group] | None = None,
+    window: ErrorWindow | None = None,
 ) -> DayHistory:
-    """Draw the samples of `groups` alone: by default, of every area and of the footprint."""
+    """Draw the samples of `groups` alone: by default, of every area and of the footprint.
+
+    The `window` that an earlier date of this store used saves work, and changes no result.
+    """
+    window = window or ErrorWindow()
     area_series = read_series(session, day, settings)
     if groups is None:
         groups = _areas_and_footprint(settings.areas or area_series["area"].to_list())
@@ -100,13 +109,17 @@ def read_day(
         "SELECT coalesce(epoch(min(first_start)), 'infinity') FROM extents "
         "SEMI JOIN series USING (area)"
     )
+    zone = settings.time_zone
+    start = day_start(window_start(day, settings.samples.window_days, settings.samples), zone)
+    basis = (_error_inputs(session, day), tuple(groups), settings.reference, zone)
+    window.advance(session, start, day_start(day + DAY, zone), run_up, basis)
     # Nearly every date needs the first window alone, so longer ones are read only on demand.
     for window_days in _windows(settings.samples):
-        start = day_start(window_start(day, window_days, settings.samples), settings.time_zone)
-        session.run("advisories", span_start=start, history_start=start - run_up)
-        session.run("errors")
+        start = day_start(window_start(day, window_days, settings.samples), zone)
+        window.widen(session, start, run_up)
+        errors = window.intervals(start).drop_nulls("net_high_mw")
         rules = _rules(day, window_days, settings.samples)
-        samples = session.query("samples", rules=[asdict(rule) for rule in rules])
+        samples = _draw(session, errors, rules)
         hours = samples.group_by(SERIES).agg(complete=pl.col("hour").n_unique() == HOURS)
         if hours["complete"].sum() == series.height:
             break
@@ -114,11 +127,12 @@ def read_day(
             # A longer window would find nothing more today, but an older file would count.
             start = oldest_start(day, settings)
             break
+    window.forget_before(start)
     complete = hours.filter("complete")
     series = series.join(complete, SERIES, "left").fill_null(False)
     return DayHistory(
         trade_date=day,
-        series=_with_missing(session, series, rules[0].dates, settings.time_zone).sort(SERIES),
+        series=_with_missing(errors, series, rules[0].dates, zone).sort(SERIES),
         samples=samples.join(complete, SERIES, "semi", maintain_order="left"),
         advisories=session.select(
             "SELECT * EXCLUDE (local_date) FROM group_advisories WHERE local_date = ? ORDER BY ALL",
@@ -129,12 +143,39 @@ def read_day(
             "WHERE local_date = ? ORDER BY ALL",
             day,
         ),
-        recent=_read_recent(session, day, settings),
+        recent=_recent(window, day, settings),
         history_start=start - run_up,
     )
 
 
-def _read_recent(session: Session, day: date, settings: Settings) -> Recent:
+def _error_inputs(session: Session, day: date) -> list[object]:
+    """What a past date's errors depend on in the store. Every change to it adds a file."""
+    return [
+        session.value("SELECT max(file_id) FROM files"),
+        session.value("SELECT count(*) FROM capacities WHERE from_date <= ?", day),
+        session.rows(
+            "SELECT area, market, list_sort(supplied), reference FROM series ORDER BY ALL"
+        ),
+    ]
+
+
+def _draw(session: Session, errors: pl.DataFrame, rules: list[Rule]) -> pl.DataFrame:
+    """SQL picks each sample's dates and hours. The errors themselves need not pass through it."""
+    cell = (*SERIES, "local_date", "sampled_hour")
+    cells = (
+        errors.select(*SERIES, "local_date", sampled_hour="hour")
+        .with_row_index("row")
+        .group_by(cell)
+        .agg("row", observations=pl.len())
+    )
+    session.offer("error_counts", cells.drop("row"))
+    picks = session.query("samples", rules=[asdict(rule) for rule in rules])
+    rows = picks.join(cells, cell, maintain_order="left").explode("row")
+    values = errors.drop(*SERIES, "local_date", "hour")[rows["row"]]
+    return rows.select(*SERIES, "hour", "fallback").hstack(values)
+
+
+def _recent(window: ErrorWindow, day: date, settings: Settings) -> Recent:
     """Never more than the plain window, however far another series had to look back."""
     samples, zone = settings.samples, settings.time_zone
     first = window_start(day, samples.window_days, samples)
@@ -149,8 +190,8 @@ def _read_recent(session: Session, day: date, settings: Settings) -> Recent:
         training=local.date() <= day - samples.lag_days * DAY,
         trading=local.date() == day,
     )
-    session.set(recent_start=start)
-    return Recent(calendar, session.query("recent_intervals"), session.query("recent_binding"))
+    intervals = window.intervals(start).drop("local_date", "hour")
+    return Recent(calendar, intervals, window.binding(start))
 
 
 def _areas_and_footprint(names: Sequence[str]) -> list[Group]:
@@ -174,16 +215,13 @@ def _group_series(area_series: pl.DataFrame, groups: Sequence[Group]) -> pl.Data
 
 
 def _with_missing(
-    session: Session, series: pl.DataFrame, dates: list[date], time_zone: str
+    errors: pl.DataFrame, series: pl.DataFrame, dates: list[date], time_zone: str
 ) -> pl.DataFrame:
     span = sum(
         (day_start(d + DAY, time_zone) - day_start(d, time_zone) for d in dates), timedelta()
     )
-    found = session.select(
-        "SELECT area, market, count(*) AS found FROM group_errors "
-        "WHERE local_date IN ?::DATE[] GROUP BY ALL",
-        dates,
-    )
+    days = errors.select(*SERIES, "local_date").filter(pl.col("local_date").is_in(dates))
+    found = days.group_by(SERIES).agg(found=pl.len().cast(pl.Int64))
     minutes = pl.col("market").replace_strict(INTERVAL_MINUTES, return_dtype=pl.Int64)
     missing = (span // timedelta(minutes=1)) // minutes - pl.col("found").fill_null(0)
     return series.join(found, SERIES, "left").with_columns(missing=missing).drop("found")
