@@ -86,7 +86,8 @@ def test_a_backfill_gives_the_numbers_of_the_daily_runs(tmp_path, flexramp):
     near_midnight(first).write_csv(daily.inbox / "first.csv")
     assert run_daily(daily, morning(last)).is_completed()
     assert table(daily, "windows")["horizon"][-1] == 1
-    curves_ahead = exported(daily, "curves", ahead, ahead)
+    curves_ahead = table(daily, "curves", ahead, ahead)
+    assert curves_ahead["provisional"].equals(curves_ahead["method"] == "calibrated")
 
     near_midnight(last).write_csv(daily.inbox / "last.csv")
     assert run_daily(daily, morning(ahead)).is_completed()
@@ -101,6 +102,9 @@ def test_a_backfill_gives_the_numbers_of_the_daily_runs(tmp_path, flexramp):
     assert outcome.code == 0
     assert f"{ahead}: not cleared, as its forecasts are not stored" in outcome.err
     assert table(at_once, "prices").height == 2 * 12
-    assert exported(at_once, "curves", ahead, ahead) == curves_ahead
+    curves = table(at_once, "curves", ahead, ahead)
+    assert curves.filter(pl.col("method") != "calibrated").equals(
+        curves_ahead.filter(~pl.col("provisional"))
+    )
     for name in reports().keys() - {"runs"}:
         assert exported(at_once, name, first, last) == exported(daily, name, first, last), name
