@@ -6,6 +6,7 @@ from flexramp.market.families.awards import awards
 from flexramp.market.families.balance import balance
 from flexramp.market.families.commitment import minimum_times, pumping, status, warm_starts
 from flexramp.market.families.energy import bid_steps, energy, ranges
+from flexramp.market.families.implied import waive_implied_rows
 from flexramp.market.families.offline import offline_awards
 from flexramp.market.families.operating_ranges import forbidden_ranges, stepped_ramp_rates
 from flexramp.market.families.procurement import procurement, surplus, unlimited_sharing
@@ -49,6 +50,7 @@ def nodal(fleet: Fleet, rules: Rules) -> Design:
         (minimum_times, units),
         (warm_starts, fleet.warm_starting),
         (start_stop_limits, units),
+        (waive_implied_rows, units),
         (committed_bid_steps, fleet.committed_steps),
         (stepped_ramp_rates, fleet.ramp_steps),
         (forbidden_ranges, fleet.bands),

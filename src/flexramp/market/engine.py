@@ -1,12 +1,15 @@
 """Solving one window after another on the same HiGHS model."""
 
+import time
 from functools import partial
 
+from flexramp.arrays import Floats
 from flexramp.errors import ClearingError
 from flexramp.grid.layout import Layout
 from flexramp.grid.network import Network
 from flexramp.grid.system import System
 from flexramp.market.designs import Design
+from flexramp.market.dive import Relaxation
 from flexramp.market.fleet import Fleet
 from flexramp.market.flow_limits import FlowLimits
 from flexramp.market.model import Model
@@ -27,11 +30,12 @@ class Engine:
         self.layout = Layout(system)
         self.fleet, self._rules, self._horizon = Fleet(system, rules), rules, horizon
         self._solver = Solver()
-        self._limits, self._iterations = None, 0
+        self._limits = None
         if system.lines or system.dc_lines:
             self._limits = FlowLimits(Network(system, self.layout), self._solver, horizon)
 
     def solve(self, window: Window, design: Design) -> Outcome:
+        started = time.monotonic()
         model = Model(self.layout, self.fleet, self._rules, window, self._horizon)
         for family in design:
             family(model)
@@ -39,17 +43,19 @@ class Engine:
         limits = self._limits
         if limits:
             limits.renew(model)
-        self._iterations = 0
-        found = search(model.program, self._solver, partial(self._relax, model), self._rules)
-        return read_outcome(model, found, limits, self._iterations)
+        lp = Relaxation(model.program, self._solver, partial(self._add_limits, model))
+        found = search(lp, self._relax(model), self._rules, started)
+        return read_outcome(model, found, limits, self._solver.iterations)
 
     def _relax(self, model: Model) -> Solution:
         """Solve, add the flow limits that are violated, and solve again until none is."""
         while True:
             solution = self._optimise(model)
-            self._iterations += solution.iterations
-            if not (self._limits and self._limits.add_violated(model, solution.values)):
+            if not self._add_limits(model, solution.values):
                 return solution
+
+    def _add_limits(self, model: Model, values: Floats) -> bool:
+        return self._limits is not None and self._limits.add_violated(model, values)
 
     def _optimise(self, model: Model) -> Solution:
         try:

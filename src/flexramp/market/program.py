@@ -29,6 +29,7 @@ class Axis:
     def __init__(self, intervals: int, horizon: int, idle: tuple[float, ...]) -> None:
         self._intervals, self._horizon, self._idle = intervals, horizon, np.array(idle)
         self._values: list[Floats] = []
+        self._idled = [np.empty(0, np.int64)]
         self.blocks: dict[str, Block] = {}
         self.size = 0
 
@@ -46,10 +47,16 @@ class Axis:
         self.size += self._horizon * len(labels)
         return self[name]
 
+    def set_idle(self, positions: Integers) -> None:
+        """Take some out of use, and keep their place."""
+        self._idled.append(positions)
+
     @cached_property
     def values(self) -> Floats:
         """A row for each value given to `add`. Read it only once the program is complete."""
-        return np.hstack(self._values)
+        values = np.hstack(self._values)
+        values[:, np.concatenate(self._idled)] = self._idle[:, None]
+        return values
 
     def describe(self, position: int) -> str:
         """Name one column or row, for a message."""

@@ -1,19 +1,21 @@
 """Choosing the binaries: from the relaxation to a whole solution within the gap."""
 
 import time
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from flexramp.arrays import Floats, Integers
+from flexramp.arrays import Integers
 from flexramp.errors import ClearingError
-from flexramp.market.program import Program
+from flexramp.market.dive import WHOLE, Relaxation, dive
 from flexramp.market.settings import Effort
-from flexramp.market.solver import Solution, Solver
+from flexramp.market.solver import Branched, Solution
 
-WHOLE = 1e-6
-"""A value this close to 0 or 1 is taken for it."""
+STEP_SHARE = 0.2
+"""The part of the gap that one step of a dive may use up without a look at other steps."""
+MANY_BINARIES = 1000
+"""With more than this, a search near the dive is much quicker than a full one."""
+NEARBY_NODES = 50
 
 
 @dataclass(frozen=True)
@@ -26,84 +28,89 @@ class Found:
     timed_out: bool
 
 
-def search(
-    program: Program, solver: Solver, relax: Callable[[], Solution], effort: Effort
-) -> Found:
-    """`relax` solves the LP as it stands, adding any flow limits that it violates.
+def search(lp: Relaxation, relaxed: Solution, effort: Effort, started: float) -> Found:
+    """Go on from the relaxation's optimum, which bounds the cost. `started` is a monotonic time.
 
-    The relaxation bounds the cost, and most of its binaries are already whole. A search among the
-    others often ends within the gap of that bound, and spares the full one.
+    A dive often ends within the gap of that bound. If not, the binaries on which the two disagree
+    are searched, and then all of them.
     """
-    deadline = time.monotonic() + effort.time_limit_seconds
-    solution = relax()
-    bound, columns = solution.cost, _binaries(program, solution.values, np.empty(0, np.int64))
-    nearby = True
-    while len(columns):
-        values, timed_out = solution.values[columns], False
-        settled = np.abs(values - values.round()) < WHOLE
-        if not settled.all():
-            left = max(deadline - time.monotonic(), 0)
-            values, bound, timed_out = _branch(
-                solver, columns, solution, bound, effort.gap, left, nearby
+    if not len(lp.unsettled(relaxed.values)):
+        return Found(relaxed, 0, timed_out=False)
+    return _Search(lp, relaxed, effort.gap, started + effort.time_limit_seconds).run()
+
+
+class _Search:
+    """`_best` always keeps every flow limit, so only a cheaper solution can replace it."""
+
+    def __init__(self, lp: Relaxation, relaxed: Solution, gap: float, deadline: float) -> None:
+        self._lp, self._relaxed, self._gap, self._deadline = lp, relaxed, gap, deadline
+        self._bound, self._binaries = relaxed.cost, lp.binaries(relaxed.values)
+        self._best: Solution | None = None
+        self._timed_out = False
+
+    def run(self) -> Found:
+        self._complete(self._relaxed)
+        if self._best and len(self._binaries) > MANY_BINARIES and self._goes_on():
+            self._search_nearby(self._best)
+        while self._goes_on():
+            # The branching knows only the flow limits and battery binaries needed so far. It is
+            # repeated only if its choice needed more, and there are only so many.
+            known = self._lp.solver.row_count, len(self._binaries)
+            branched = self._branch(self._gap)
+            self._bound = max(self._bound, branched.bound)
+            if known == (self._lp.solver.row_count, len(self._binaries)):
+                break
+        if self._best is None:
+            if self._timed_out:
+                raise ClearingError("no commitment was found within time_limit_seconds")
+            raise ClearingError(
+                "no commitment meets every constraint, though one with units partly on would. "
+                "Look at minimum outputs and times, forbidden ranges, and any penalty of inf"
             )
-        rows = solver.row_count
-        solver.bound_columns(columns, values.round(), values.round())
-        solution = relax()
-        gap = _gap(solution.cost, bound)
-        more = _binaries(program, solution.values, columns)
-        # New flow limits can spoil the choice, and a battery can need a binary after all.
-        spoilt = solver.row_count > rows and gap > effort.gap + WHOLE and not timed_out
-        if len(more) == len(columns) and not spoilt:
-            return Found(solution, gap, timed_out and gap > effort.gap)
-        solver.bound_columns(columns, *program.columns.values[:2, columns])
-        solution, columns = relax(), more
-        bound = max(bound, solution.cost)
-    return Found(solution, 0, timed_out=False)
+        gap = self._proven_gap()
+        return Found(self._lp.solver.extend(self._best), gap, self._timed_out and gap > self._gap)
 
+    def _proven_gap(self) -> float:
+        if self._best is None:
+            return np.inf
+        return max(self._best.cost - self._bound, 0) / max(abs(self._best.cost), 1)
 
-def _branch(
-    solver: Solver,
-    columns: Integers,
-    relaxed: Solution,
-    bound: float,
-    gap: float,
-    seconds: float,
-    nearby: bool,
-) -> tuple[Floats, float, bool]:
-    """Whole values for `columns`, the best bound on cost, and whether time ran out."""
-    started = time.monotonic()
-    values = relaxed.values[columns]
-    settled = columns[np.abs(values - values.round()) < WHOLE]
-    target = bound + gap * abs(bound)
-    near = solver.branch(
-        columns,
-        gap / 2,
-        seconds / 2,
-        fixed=(settled, relaxed.values[settled].round()),
-        target=target,
-    )
-    if near.values is not None and _gap(near.cost, bound) <= gap:
-        return near.values[columns], bound, False
-    left = max(seconds - (time.monotonic() - started), 0)
-    full = solver.branch(columns, gap, left, start=near.values)
-    best = full.values if full.values is not None else near.values
-    if best is None:
-        if full.timed_out:
-            raise ClearingError("no commitment was found within time_limit_seconds")
-        raise ClearingError("no commitment meets every constraint, though a fractional one does")
-    return best[columns], max(bound, full.bound), full.timed_out
+    def _goes_on(self) -> bool:
+        self._timed_out |= time.monotonic() > self._deadline
+        return not self._timed_out and self._proven_gap() > self._gap + 1e-9
 
+    def _complete(self, partial: Solution | None) -> None:
+        """Dive from there, and keep the result if it is the cheapest yet."""
+        if partial:
+            self._binaries = np.union1d(self._binaries, self._lp.binaries(partial.values))
+            step_cost = STEP_SHARE * self._gap * abs(self._bound)
+            whole = dive(self._lp, partial, step_cost, self._deadline)
+            # A dive that is hurried can end elsewhere, even within the gap.
+            self._timed_out |= time.monotonic() > self._deadline
+            if whole and (self._best is None or whole.cost < self._best.cost):
+                self._best = whole
+        self._lp.free_all()
 
-def _binaries(program: Program, values: Floats, chosen: Integers) -> Integers:
-    """Those that are still open. Some count only where the LP does two things that exclude."""
-    wanted = [chosen]
-    for columns, if_both in program.binaries:
-        if if_both is None or (np.minimum(*(values[each] for each in if_both)) > WHOLE).any():
-            wanted.append(columns.ravel())
-    columns = np.unique(np.concatenate(wanted))
-    lower, upper, _ = program.columns.values[:, columns]
-    return np.asarray(columns[lower < upper])
+    def _search_nearby(self, best: Solution) -> None:
+        relaxed, chosen = (each.values[self._binaries] for each in (self._relaxed, best))
+        agreed = (np.abs(relaxed - chosen) < WHOLE) & (np.abs(chosen - chosen.round()) < WHOLE)
+        self._branch(self._gap / 4, held=self._binaries[agreed])
 
-
-def _gap(cost: float, bound: float) -> float:
-    return max(cost - bound, 0) / max(abs(cost), 1)
+    def _branch(self, gap: float, held: Integers | None = None) -> Branched:
+        """With `held` binaries, which stay as in the best solution, the search is a short one."""
+        solver, columns = self._lp.solver, self._binaries
+        start = solver.extend(self._best).values if self._best else None
+        if held is not None and start is not None:
+            solver.bound_columns(held, start[held].round(), start[held].round())
+        branched = solver.branch(
+            columns,
+            start,
+            gap=gap,
+            target=self._bound + self._gap * abs(self._bound),
+            seconds=max(self._deadline - time.monotonic(), 0),
+            nodes=None if held is None else NEARBY_NODES,
+        )
+        self._timed_out |= branched.timed_out
+        values = branched.values
+        self._complete(None if values is None else self._lp.fix(columns, values[columns].round()))
+        return branched

@@ -1,6 +1,6 @@
 """One HiGHS model that lives as long as its market, and is only ever told what has changed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import highspy
@@ -11,11 +11,19 @@ from flexramp.arrays import Flags, Floats, Integers
 from flexramp.errors import ClearingError
 from flexramp.market.program import Program
 
-_OPTIONS: dict[str, float | str] = {
-    "solver": "simplex",
-    # Devex: steepest-edge weights are lost with each new row, and cost more than a warm solve.
-    "simplex_dual_edge_weight_strategy": 1,
-}
+_Status = highspy.HighsModelStatus
+_SEARCH_ENDS = (
+    _Status.kOptimal,
+    _Status.kInfeasible,
+    _Status.kObjectiveTarget,
+    _Status.kSolutionLimit,
+    _Status.kTimeLimit,
+)
+_PRICING = "simplex_dual_edge_weight_strategy"
+_DEVEX, _STEEPEST_EDGE = 1, 2
+"""Steepest edge halves a cold solve. But its weights are lost with each new row, and cost more than
+a warm solve."""
+_BRANCHING = {"mip_heuristic_run_feasibility_jump": False}
 
 
 @dataclass(frozen=True)
@@ -27,7 +35,6 @@ class Solution:
     values: Floats
     reduced_costs: Floats
     duals: Floats
-    iterations: int
 
 
 @dataclass(frozen=True)
@@ -35,7 +42,6 @@ class Branched:
     """The best whole solution that a search found, if any, and a bound on all of them."""
 
     values: Floats | None
-    cost: float
     bound: float
     timed_out: bool
 
@@ -52,7 +58,10 @@ class Solver:
     """Holds a program's columns and rows, and after them any that are appended."""
 
     def __init__(self) -> None:
-        self._highs = _new_highs(_OPTIONS)
+        self._highs = _new_highs({"solver": "simplex"})
+        self._warm = False
+        self.iterations = 0
+        """Of the simplex method, since the last program was loaded."""
         self._columns = np.empty((3, 0))
         self._rows = np.empty((2, 0))
         self._terms: tuple[Integers, Integers, Floats] | None = None
@@ -73,7 +82,7 @@ class Solver:
             self.bound_rows(np.arange(shape[0]), *rows)
             if not all(map(np.array_equal, terms, self._terms)):
                 self._change_matrix(_matrix(terms, shape), np.isfinite(rows).sum(axis=0) > 0)
-        self._terms = terms
+        self._terms, self.iterations = terms, 0
         _check(self._highs.changeObjectiveOffset(program.fixed_cost.sum()))
 
     @property
@@ -106,62 +115,102 @@ class Solver:
         _check(self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper))
         self._columns[:2, columns] = lower, upper
 
+    def is_fixed(self, columns: Integers) -> Flags:
+        return np.asarray(self._columns[0, columns] == self._columns[1, columns])
+
     def set_coefficients(self, rows: Integers, columns: Integers, values: Floats) -> None:
         for entry in zip(rows.tolist(), columns.tolist(), values.tolist(), strict=True):
             _check(self._highs.changeCoeff(*entry))
 
     def solve(self) -> Solution:
         """Solve from the last basis. Anything short of an optimum is tried again without it."""
-        if not self._run():
-            self._highs.clearSolver()
-            if not self._run():
-                raise self._failure()
-        solution, info = self._highs.getSolution(), self._highs.getInfo()
-        return Solution(
-            cost=info.objective_function_value,
-            values=np.array(solution.col_value) + 0.0,  # adding zero turns −0 into 0
-            reduced_costs=np.array(solution.col_dual) + 0.0,
-            duals=np.array(solution.row_dual) + 0.0,
-            iterations=info.simplex_iteration_count,
+        if not (self._warm and self._run() == _Status.kOptimal):
+            return self._solve_cold()
+        return self._solution()
+
+    def probe(self, most_cost: float) -> Solution | None:
+        """Solve from the last basis, and give up once the cost is sure to exceed `most_cost`."""
+        _check(self._highs.setOptionValue("objective_bound", most_cost))
+        status = self._run()
+        _check(self._highs.setOptionValue("objective_bound", np.inf))
+        if status in (_Status.kInfeasible, _Status.kObjectiveBound):
+            return None
+        try:
+            solution = self._solution() if status == _Status.kOptimal else self._solve_cold()
+        except InfeasibleError:
+            return None
+        return solution if solution.cost <= most_cost else None
+
+    def extend(self, solution: Solution) -> Solution:
+        """An earlier optimum, which the rows that were appended since then do not cut off."""
+        columns = 0, self._columns.shape[1] - len(solution.values)
+        return replace(
+            solution,
+            values=np.pad(solution.values, columns),
+            reduced_costs=np.r_[solution.reduced_costs, self._columns[2, len(solution.values) :]],
+            duals=np.pad(solution.duals, (0, self.row_count - len(solution.duals))),
         )
 
     def branch(
         self,
         binaries: Integers,
-        gap: float,
-        seconds: float,
+        start: Floats | None,
         *,
-        fixed: tuple[Integers, Floats] | None = None,
-        start: Floats | None = None,
-        target: float = -np.inf,
+        gap: float,
+        target: float,
+        seconds: float,
+        nodes: int | None,
     ) -> Branched:
         """Search a copy, so that the LP keeps its basis. Stop early at a cost of `target`."""
-        highs = _new_highs({"mip_rel_gap": gap, "time_limit": seconds, "objective_target": target})
+        limits = {"mip_rel_gap": gap, "time_limit": seconds, "objective_target": target}
+        highs = _new_highs({**_BRANCHING, **limits, "mip_max_nodes": nodes or highspy.kHighsIInf})
         _check(highs.passModel(self._highs.getLp()))
         whole = np.full(len(binaries), int(highspy.HighsVarType.kInteger), np.uint8)
         _check(highs.changeColsIntegrality(len(binaries), binaries.astype(np.int32), whole))
-        if fixed:
-            columns, values = fixed
-            _check(highs.changeColsBounds(len(columns), columns.astype(np.int32), values, values))
         if start is not None:
             _check(highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start))
         highs.run()
-        info = highs.getInfo()
+        info, status = highs.getInfo(), highs.getModelStatus()
+        if status not in _SEARCH_ENDS:
+            raise ClearingError(f"HiGHS found no commitment: {highs.modelStatusToString(status)}")
         found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
         return Branched(
             values=np.array(highs.getSolution().col_value) if found else None,
-            cost=info.objective_function_value,
-            bound=info.mip_dual_bound,
-            timed_out=highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit,
+            bound=info.mip_dual_bound if found and info.mip_node_count >= 0 else -np.inf,
+            timed_out=status == _Status.kTimeLimit,
         )
 
-    def _run(self) -> bool:
+    def _run(self) -> highspy.HighsModelStatus:
         self._highs.run()
-        return bool(self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
+        self.iterations += max(self._highs.getInfo().simplex_iteration_count, 0)
+        status: highspy.HighsModelStatus = self._highs.getModelStatus()
+        return status
+
+    def _solve_cold(self) -> Solution:
+        highs = self._highs
+        highs.clearSolver()
+        _check(highs.setOptionValue(_PRICING, _STEEPEST_EDGE))
+        self._warm = self._run() == _Status.kOptimal
+        if not self._warm:
+            raise self._failure()
+        solution, basis = self._solution(), highs.getBasis()
+        highs.clearSolver()  # or HiGHS would keep to the pricing that it began with
+        _check(highs.setOptionValue(_PRICING, _DEVEX))
+        _check(highs.setBasis(basis))
+        return solution
+
+    def _solution(self) -> Solution:
+        solution = self._highs.getSolution()
+        return Solution(
+            cost=self._highs.getInfo().objective_function_value,
+            values=np.array(solution.col_value) + 0.0,  # adding zero turns −0 into 0
+            reduced_costs=np.array(solution.col_dual) + 0.0,
+            duals=np.array(solution.row_dual) + 0.0,
+        )
 
     def _failure(self) -> ClearingError:
         status = self._highs.getModelStatus()
-        if status == highspy.HighsModelStatus.kInfeasible:
+        if status == _Status.kInfeasible:
             _, found, ray = self._highs.getDualRay()
             if found:
                 weights = np.abs(ray)
