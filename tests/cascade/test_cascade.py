@@ -63,7 +63,8 @@ def test_real_time_cancels_a_short_run_but_keeps_a_long_one():
     grid = system(unit("base", 10), quick, slow)
     day = timeline(grid, 1, demand(1, {0: 90}), day_ahead=demand(1, {0: 290}))
     on = Day(grid, day).run().binding(lambda outcome: outcome.on)
-    assert (on[:, 1].any(), on[:, 2].all()) == (False, True)
+    # What is planned for the quarter hour that is beginning always stands.
+    assert (runs_of(on[:, 1]), on[:, 2].all()) == ([(True, 3), (False, 9)], True)
 
 
 @pytest.mark.parametrize("rtd_intervals", [2, 13])
