@@ -305,7 +305,8 @@ def test_no_price_on_the_ramp_rows_excuses_a_slow_climb(hints):
 def tables(outcome):
     for prefix, results in (("", outcome), ("up.", outcome.up), ("down.", outcome.down)):
         for field in fields(results):
-            if isinstance(table := getattr(results, field.name), np.ndarray) and table.size:
+            table = getattr(results, field.name)
+            if isinstance(table, np.ndarray) and table.size and table.dtype == float:
                 yield prefix + field.name, table
 
 

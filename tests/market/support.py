@@ -22,3 +22,12 @@ def one_bus(demand_mw, *resources, up_mw=0, down_mw=0, **more):
         ],
         **more,
     }
+
+
+def committable(name, price, max_mw=100, **more):
+    """Off at the start, unless it is given an `initial_mw`."""
+    return unit(name, price, max_mw, **{"committable": True, "initial_mw": 0} | more)
+
+
+def slacks(outcome):
+    return {(s.interval, s.kind, s.name): round(s.mw, 6) for s in outcome.slacks}

@@ -16,7 +16,7 @@ from flexramp.arrays import Flags, Floats, Integers
 from flexramp.audit.findings import MW_TOLERANCE, PRICE_TOLERANCE
 from flexramp.audit.review import Review
 
-Factor = Floats | Flags | float
+Factor = np.ndarray | float
 GAIN_ROUNDING = 1e-5
 """$/h, from the arithmetic of the search."""
 

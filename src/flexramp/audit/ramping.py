@@ -3,7 +3,6 @@
 import numpy as np
 
 from flexramp.arrays import Flags, Floats
-from flexramp.audit.findings import MW_TOLERANCE
 from flexramp.audit.own_limits import Amount, earlier
 from flexramp.audit.pace import Pace
 from flexramp.audit.schedules import AWARD_MINUTES, Schedules

@@ -12,6 +12,21 @@ from flexramp.audit.roster import Roster
 from flexramp.market.outcome import Outcome, RampOutcome, Scenario
 from flexramp.market.settings import Rules
 from flexramp.market.window import Window
+from flexramp.terms import DIRECTIONS, RESERVES, RESERVES_BY_DIRECTION
+
+PENALTIES = {
+    "shortage": "shortage",
+    "excess": "excess",
+    **dict.fromkeys(("line", "flowgate", "island"), "line"),
+    **{f"leaning {d}": "leaning" for d in DIRECTIONS},
+    **{f"{kind} {d}": "ramp_rate" for kind in ("ramp rate", "stepped ramp") for d in DIRECTIONS},
+    **{f"{p} shortfall": f"reserve_{d}" for d in DIRECTIONS for p in RESERVES_BY_DIRECTION[d]},
+    **{f"released {product}": "reserve_release" for product in RESERVES},
+    **dict.fromkeys(("battery empty", "battery full"), "stored_energy"),
+    **dict.fromkeys(("daily maximum", "daily minimum"), "stored_energy"),
+    "charge target": "charge_target",
+}
+"""The setting that prices each kind of slack."""
 
 
 class Row(NamedTuple):
@@ -51,26 +66,5 @@ class Review:
 
     def penalty(self, kind: str) -> float:
         """$/MWh. Infinite for a limit that may not give way."""
-        penalties = self.rules.penalties
-        match kind:
-            case "line" | "flowgate" | "island":
-                return penalties.line
-            case "leaning up" | "leaning down":
-                return penalties.leaning
-            case "ramp rate up" | "ramp rate down" | "stepped ramp up" | "stepped ramp down":
-                return penalties.ramp_rate
-            case "shortage":
-                return penalties.shortage
-            case "excess":
-                return penalties.excess
-            case "reg_up shortfall" | "spin shortfall" | "non_spin shortfall":
-                return penalties.reserve_up
-            case "reg_down shortfall":
-                return penalties.reserve_down
-            case "released reg_up" | "released spin" | "released non_spin" | "released reg_down":
-                return penalties.reserve_release
-            case "battery empty" | "battery full" | "daily maximum" | "daily minimum":
-                return penalties.stored_energy
-            case "charge target":
-                return penalties.charge_target
-        return np.inf
+        key = PENALTIES.get(kind)
+        return float(getattr(self.rules.penalties, key)) if key else np.inf

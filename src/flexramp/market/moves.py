@@ -113,7 +113,7 @@ def _forced(
 
 
 def _on_steps(fleet: Fleet, unit: int, levels_mw: Floats, minutes: int) -> tuple[Floats, Floats]:
-    """From the first two levels, how high and how low it gets, and how far that misses the others."""
+    """How high and low it gets from the first two levels, and how far it misses the others."""
     steps = fleet.ramp_steps
     own = steps.index == unit
     corners_mw = np.r_[0, steps.to_mw[own]]
