@@ -231,3 +231,36 @@ def test_the_example_clears_as_its_readme_says(root, monkeypatch):
 def test_the_systems_page_is_current():
     written = systems_page.PAGE.read_text(encoding="utf-8")
     assert written == systems_page.page(), "run: python -m scripts.systems_page"
+
+
+def test_commitment_reserves_and_two_kinds_of_transfer_are_read_from_their_tables(tmp_path):
+    tables = {
+        "areas": "name\nA\nB",
+        "transfers": "from_area,to_area,limit_mw,kind\nA,B,10,\nA,B,20,static",
+        "transfers_series": "from_area,to_area,kind,interval_start,limit_mw\nA,B,static,2021-06-14 17:00,5",
+        "resources": "name,bus,max_mw,price,committable,start_cost,spin_mw\ngas,A,100,20,true,50,9",
+        "resources_series": "name,interval_start,outage\ngas,2021-06-14 17:00,1",
+        "ramp_steps": "resource,mw,ramp_mw_per_min\ngas,100,3\ngas,40,1",
+        "forbidden_ranges": "resource,from_mw,to_mw\ngas,60,70",
+        "colder_starts": "resource,hours,cost\ngas,8,90",
+        "reserve_zones": "name,spin_mw\nnorth,7\nall,12",
+        "reserve_zone_areas": "reserve_zone,area\nnorth,A",
+        "reserve_zone_buses": "reserve_zone,bus\nnorth,B",
+    }
+    (tmp_path / "system").mkdir()
+    for name, text in tables.items():
+        (tmp_path / "system" / f"{name}.csv").write_text(f"{text}\n")
+    five_pm = 1623715200
+    system = read(tmp_path).over(np.array([five_pm - 300, five_pm]))
+
+    (gas,) = system.resources
+    assert (gas.ramp_steps, gas.forbidden_mw) == (((40, 1), (100, 3)), ((60, 70),))
+    assert (gas.colder_starts, gas.outage) == (((8, 90),), (0, 1))
+    assert [(each.kind, each.limit_mw) for each in system.transfers] == [
+        ("dynamic", 10),
+        ("static", (20, 5)),
+    ]
+    assert [(zone.areas, zone.buses) for zone in system.reserve_zones] == [
+        (("A",), ("B",)),
+        ((), ()),
+    ]

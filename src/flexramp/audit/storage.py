@@ -20,7 +20,7 @@ def check_stored_energy(schedules: Schedules) -> None:
     use_min_mwh, use_max_mwh = units(stored.use_min_mwh), units(stored.use_max_mwh)
     limited = ((use_min_mwh > -np.inf) | (use_max_mwh < np.inf)).any(axis=0)
 
-    drawn = energy * np.where(energy.mw < 0, efficiency, 1)
+    drawn = energy * np.where(energy.mw < np.where(battery, 0, -MW_TOLERANCE), efficiency, 1)
     initial_mwh = units(stored.initial_mwh)
     charge_mwh = np.where(battery, initial_mwh - drawn.mw.cumsum(axis=0) * hours, 0)
     limits.require("charge", np.abs(units(review.outcome.charge_mwh) - charge_mwh) / hours)

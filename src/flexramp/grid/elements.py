@@ -7,6 +7,9 @@ from pydantic import Field, model_validator
 from flexramp.grid.quantities import Limit, Name, Number, Quantity, crosses
 from flexramp.schema import Schema
 
+STATIC = " (static)"
+"""Ends the name of a static transfer, as a tie may have a dynamic one too."""
+
 
 class Area(Schema):
     """A balancing area."""
@@ -81,7 +84,7 @@ class Transfer(Schema):
 
     @property
     def name(self) -> str:
-        return f"{self.from_area} to {self.to_area}{' (static)' * (self.kind == 'static')}"
+        return f"{self.from_area} to {self.to_area}{STATIC * (self.kind == 'static')}"
 
 
 class ReserveZone(Schema):

@@ -11,15 +11,15 @@ from flexramp.grid.system import System
 from flexramp.inputs.places import Places, element
 from flexramp.inputs.system_folder_files import (
     FILES,
-    BidStep,
     File,
-    FlowgateLine,
     Folder,
     open_file,
     read_column,
+    read_key,
     refuse_repeats,
     refuse_unknown,
 )
+from flexramp.inputs.system_folder_rows import BidStep, FlowgateLine
 from flexramp.inputs.system_folder_series import read_series
 
 REFERENCES: Final = {
@@ -28,8 +28,18 @@ REFERENCES: Final = {
     "line": "lines",
     "flowgate": "flowgates",
     "resource": "resources",
+    "reserve_zone": "reserve_zones",
 }
 """The table whose names a column holds, in whichever file the column is."""
+
+LISTS: Final = {
+    "ramp_steps": "ramp_steps",
+    "forbidden_ranges": "forbidden_mw",
+    "colder_starts": "colder_starts",
+    "reserve_zone_areas": "areas",
+    "reserve_zone_buses": "buses",
+}
+"""Tables whose rows make a list in the element that their first column names, and its field."""
 
 
 class _Row(NamedTuple):
@@ -44,12 +54,15 @@ def read_folder(folder: Folder) -> SystemSeries:
         if file.name != "sufficiency":
             rows[file.name] = _read_rows(folder, file, rows)
             for place, fields in rows[file.name] if file.kind else ():
-                places.note(file.kind, " to ".join(fields[key] for key in file.key), place)
+                places.note(file.kind, " to ".join(fields[key] for key in file.key[:2]), place)
     for place, bus in rows["buses"]:
         places.note("zone", bus.get("zone", bus["area"]), place)
     _check_shared_names(rows["lines"] + rows["dc_lines"] + rows["flowgates"])
     _attach_lines(rows["flowgates"], rows.pop("flowgate_lines"))
     _attach_steps(rows["resources"], rows.pop("bid_steps"))
+    for name, field in LISTS.items():
+        file = FILES[name]
+        _attach_list(rows[REFERENCES[file.key[0]]], field, file, rows.pop(name))
     contingencies = [row.fields["line"] for row in rows.pop("contingencies")]
     tables = {name: [element(FILES[name].model, *row) for row in rows[name]] for name in rows}
     system = places.system(System, {**tables, "contingencies": contingencies})
@@ -68,7 +81,7 @@ def _read_rows(folder: Folder, file: File, earlier: dict[str, list[_Row]]) -> li
                 target = "areas"  # Each is then one bus of its own name.
             names = [row.fields["name"] for row in earlier[target]]
             refuse_unknown(table, column, names, FILES[target])
-    refuse_repeats(table, values.select(file.key))
+    refuse_repeats(table, read_key(table, file))
     return [
         _Row(table.place(n), {k: v for k, v in row.items() if v is not None})
         for n, row in enumerate(values.iter_rows(named=True))
@@ -91,6 +104,16 @@ def _attach_lines(flowgates: list[_Row], members: list[_Row]) -> None:
         if fields["name"] not in weights:
             raise InputError(f"{place}: flowgate {fields['name']} has no row in flowgate_lines.csv")
         fields["lines"] = weights[fields["name"]]
+
+
+def _attach_list(owners: list[_Row], field: str, file: File, entries: list[_Row]) -> None:
+    lists = defaultdict(list)
+    for row in entries:
+        owner, *values = dict(element(file.model, *row)).values()
+        lists[owner].append(values if len(values) > 1 else values[0])
+    for _, fields in owners:
+        if fields["name"] in lists:
+            fields[field] = sorted(lists[fields["name"]])
 
 
 def _attach_steps(resources: list[_Row], steps: list[_Row]) -> None:

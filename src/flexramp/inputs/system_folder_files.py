@@ -7,51 +7,18 @@ from pathlib import Path
 from typing import Annotated, Any, Final, Literal, get_args, get_origin
 
 import polars as pl
-from pydantic import Field
 from pydantic.fields import FieldInfo
 
 from flexramp.errors import InputError
 from flexramp.file_settings import FileSettings, reading_for
-from flexramp.grid.elements import Area, Bus, DcLine, Flowgate, Line, Transfer
-from flexramp.grid.quantities import Name, Number
+from flexramp.grid.elements import Area, Bus, DcLine, Flowgate, Line, ReserveZone, Transfer
 from flexramp.grid.resource import Resource
+from flexramp.inputs import system_folder_rows as rows
 from flexramp.inputs.reading.header import Vocabulary, suggestion
 from flexramp.inputs.tables import Table, read_table
 from flexramp.schema import Schema
-from flexramp.terms import Direction
 
 ENDINGS: Final = (".csv", ".csv.gz", ".zip", ".parquet", ".xlsx")
-
-
-class BidStep(Schema):
-    """A step of the bid of a resource that has no flat `price`. The rows may be in any order."""
-
-    resource: Name = Field(description="Whose bid it is.")
-    mw: Number = Field(description="The output at which the step ends. The last reaches `max_mw`.")
-    price: Number = Field(description="$/MWh. No lower than the step below.")
-
-
-class FlowgateLine(Schema):
-    """One of the lines that a flowgate sums."""
-
-    flowgate: Name = Field(description="Each needs at least one row.")
-    line: Name = Field(description="An AC line.")
-    weight: Number = Field(1.0, description="Negative for a line that points the other way.")
-
-
-class Contingency(Schema):
-    """An outage after which flows must be within their emergency ratings."""
-
-    line: Name = Field(description="An AC line whose loss does not split the network.")
-
-
-class SufficiencyResult(Schema):
-    """A result that stands in place of flexramp's own test, for one quarter hour."""
-
-    area: Name = Field(description="The area that was tested.")
-    interval_start: str = Field(description="The start of the quarter hour.")
-    direction: Direction = Field(description="The test.")
-    passed: bool = Field(description="An area that failed buys its own ramp.")
 
 
 @dataclass(frozen=True)
@@ -103,12 +70,18 @@ FILES: Final = {
         File("lines", Line, kind="line"),
         File("dc_lines", DcLine, kind="line"),
         File("flowgates", Flowgate, kind="flowgate"),
-        File("flowgate_lines", FlowgateLine, ("flowgate", "line")),
-        File("contingencies", Contingency, ("line",), kind="contingency"),
-        File("transfers", Transfer, ("from_area", "to_area"), kind="transfer"),
+        File("flowgate_lines", rows.FlowgateLine, ("flowgate", "line")),
+        File("contingencies", rows.Contingency, ("line",), kind="contingency"),
+        File("transfers", Transfer, ("from_area", "to_area", "kind"), kind="transfer"),
         File("resources", Resource, kind="resource", required=True),
-        File("bid_steps", BidStep, ("resource", "mw")),
-        File("sufficiency", SufficiencyResult, ("area", "direction", "interval_start")),
+        File("bid_steps", rows.BidStep, ("resource", "mw")),
+        File("ramp_steps", rows.RampStep, ("resource", "mw")),
+        File("forbidden_ranges", rows.ForbiddenRange, ("resource", "from_mw")),
+        File("colder_starts", rows.ColderStart, ("resource", "hours")),
+        File("reserve_zones", ReserveZone, kind="reserve zone"),
+        File("reserve_zone_areas", rows.ReserveArea, ("reserve_zone", "area")),
+        File("reserve_zone_buses", rows.ReserveBus, ("reserve_zone", "bus")),
+        File("sufficiency", rows.SufficiencyResult, ("area", "direction", "interval_start")),
     )
 }
 
@@ -173,6 +146,14 @@ def read_column(table: Table, name: str, column: Column) -> pl.Series:
     if column.field.is_required():
         table.refuse(values.is_null(), name, "is not allowed")
     return values
+
+
+def read_key(table: Table, file: File) -> pl.DataFrame:
+    """The key's columns. One that has a default is left out unless the table has it."""
+    given = [name for name in file.key if name in table.cells.columns]
+    columns = [read_column(table, name, file.columns[name]) for name in given]
+    defaults = {name: file.columns[name].field.default for name in given}
+    return pl.DataFrame([c.fill_null(defaults[c.name]) if c.has_nulls() else c for c in columns])
 
 
 def refuse_unknown(table: Table, column: str, known: Collection[str], listed_in: File) -> None:

@@ -8,6 +8,7 @@ import polars as pl
 from pydantic import TypeAdapter, ValidationError
 
 from flexramp.errors import InputError
+from flexramp.grid.elements import STATIC
 from flexramp.grid.quantities import Limit
 from flexramp.grid.series import FAILED, PROFILE, Key, Steps
 from flexramp.grid.system import System
@@ -20,6 +21,7 @@ from flexramp.inputs.system_folder_files import (
     Folder,
     open_file,
     read_column,
+    read_key,
     refuse_repeats,
     refuse_unknown,
 )
@@ -30,6 +32,8 @@ from flexramp.terms import INTERVAL_MINUTES
 TIME: Final = "interval_start"
 CEILINGS: Final = {"resources": "max_mw", "dc_lines": "limit_mw"}
 """The column that `min_mw` may not pass."""
+
+SWITCHES: Final = ("outage", "transition", "must_run")
 
 Series = dict[Key, Steps]
 
@@ -52,7 +56,7 @@ def read_series(folder: Folder, system: System) -> Series:
 
 def _quantities(table: Table, file: File, system: System, time_zone: str) -> Series:
     table.allow_only([*file.key, TIME, *series_columns(file)])
-    table.require(*file.key, TIME)
+    table.require(*file.key[:2], TIME)  # A transfer's kind has a default.
     given = [column for column in series_columns(file) if column in table.cells.columns]
     names = _names(table, file, system)
     values = [_values(table, file, column) for column in given]
@@ -88,8 +92,11 @@ def _names(table: Table, file: File, system: System) -> pl.Series:
     if file.key == ("name",):
         refuse_unknown(table, "name", known, file)
         return table.text("name")
-    start, end = file.key
-    names = table.text(start) + " to " + table.text(end)
+    start, end, _ = file.key
+    key = read_key(table, file)
+    names = key[start] + " to " + key[end]
+    if "kind" in key.columns:
+        names += key["kind"].replace_strict({"static": STATIC, "dynamic": ""})
     unknown = ~names.is_in(pl.Series(known, dtype=pl.String).implode())
     table.refuse(unknown, end, f"does not follow this {start} in any row of {file.table_file}")
     return names.alias("name")
@@ -111,6 +118,8 @@ def _values(table: Table, file: File, column: str) -> pl.Series:
     """A field allows a range, so it is enough that it takes the lowest value and the highest."""
     values = table.numbers(column)
     allowed: Any = Limit if column == PROFILE else file.columns[column].field.rebuild_annotation()
+    if column in SWITCHES:
+        table.refuse(~values.is_in([0.0, 1.0]), column, "is not 0 or 1")
     for row in (values.arg_min(), values.arg_max()):
         try:
             if row is not None:
