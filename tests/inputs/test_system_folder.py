@@ -237,7 +237,8 @@ def test_commitment_reserves_and_two_kinds_of_transfer_are_read_from_their_table
     tables = {
         "areas": "name\nA\nB",
         "transfers": "from_area,to_area,limit_mw,kind\nA,B,10,\nA,B,20,static",
-        "transfers_series": "from_area,to_area,kind,interval_start,limit_mw\nA,B,static,2021-06-14 17:00,5",
+        "transfers_series": "from_area,to_area,kind,interval_start,limit_mw\n"
+        "A,B,static,2021-06-14 17:00,5",
         "resources": "name,bus,max_mw,price,committable,start_cost,spin_mw\ngas,A,100,20,true,50,9",
         "resources_series": "name,interval_start,outage\ngas,2021-06-14 17:00,1",
         "ramp_steps": "resource,mw,ramp_mw_per_min\ngas,100,3\ngas,40,1",

@@ -33,7 +33,7 @@ class Handover:
     @classmethod
     def read(cls, layout: Layout, resources: pl.DataFrame, areas: pl.DataFrame) -> Self:
         """From frames with a `name` and the fields. A name that they lack is unknown."""
-        values = {}
+        values: dict[str, Floats] = {}
         for names, rows in ((layout.resources, resources), (layout.areas, areas)):
             found = pl.DataFrame({"name": names}).join(rows, "name", "left", maintain_order="left")
             values |= {

@@ -69,7 +69,7 @@ class Plan:
         decided = replace(
             window.commitment,
             must_run=must[span].reshape(shape).any(axis=1) | window.commitment.must_run,
-            may_run=may[span].reshape(shape).all(axis=1),
+            may_run=np.asarray(may[span].reshape(shape).all(axis=1)),
             initial_on=on,
             initial_hours=hours,
         )

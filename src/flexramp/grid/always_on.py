@@ -32,13 +32,14 @@ def _relaxed(resource: Resource) -> dict[str, Any]:
     fields |= {"min_mw": 0, "no_load_cost": 0}
     if resource.steps is None:
         spread = resource.no_load_cost / high_mw if high_mw else 0
-        return fields | {"price": as_quantity(np.atleast_1d(resource.price) + spread)}
+        return fields | {"price": as_quantity(np.array(resource.price, float, ndmin=1) + spread)}
     end_mw, prices = np.array(resource.steps).T
     cost = resource.no_load_cost + np.cumsum(np.diff(end_mw, prepend=0) * prices)
     low_mw = min(float(np.min(resource.min_mw)), high_mw)
     mw = np.unique(np.r_[0, low_mw, end_mw[(end_mw > low_mw) & (end_mw < high_mw)], high_mw])
     cost = np.r_[0, np.interp(mw[1:], np.r_[0, end_mw], np.r_[resource.no_load_cost, cost])]
-    steps, point = [], 0
+    steps: list[tuple[float, float]] = []
+    point = 0
     while point < len(mw) - 1:
         slopes = (cost[point + 1 :] - cost[point]) / (mw[point + 1 :] - mw[point])
         point = len(mw) - 1 - int(slopes[::-1].argmin())

@@ -63,7 +63,7 @@ class ColderStart(Schema):
 
 
 class ReserveArea(Schema):
-    """An area that lies in a reserve zone. A zone with no areas and no buses is the whole system."""
+    """An area that lies in a reserve zone. A zone with no area and no bus is the whole system."""
 
     reserve_zone: Name = Field(description="The zone.")
     area: Name = Field(description="All its buses are in the zone.")
