@@ -4,7 +4,6 @@ from itertools import groupby, product
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from flexramp.errors import ClearingError
 from tests.market.support import clear, committable, one_bus, slacks, unit
@@ -20,7 +19,7 @@ def hourly(demand_mw, *resources, **more):
 def test_a_unit_starts_only_if_that_pays_and_its_price_ignores_the_start(start_cost, cost, price):
     # 60 × 20 + 700 + the start, against 60 × 50.
     outcome = hourly(60, committable("gas", 20, no_load_cost=700, start_cost=start_cost), BACKUP)
-    assert (outcome.cost, outcome.lmp[0, 0], outcome.gap) == approx((cost, price, 0))
+    assert (outcome.cost, outcome.lmp[0, 0], outcome.gap) == pytest.approx((cost, price, 0))
 
 
 def test_a_ramp_requirement_starts_a_unit():
@@ -31,51 +30,51 @@ def test_a_ramp_requirement_starts_a_unit():
     assert not clear(one_bus([90, 90], *units, market="fmm")).on[:, 1].any()
     outcome = clear(one_bus([90, 90], *units, market="fmm", up_mw=[0, 30]))
     assert outcome.on[:, 1].tolist() == [False, True]
-    assert outcome.up.award_mw[1].sum() == approx(30)
-    assert outcome.interval_cost == approx([450, 650])
+    assert outcome.up.award_mw[1].sum() == pytest.approx(30)
+    assert outcome.interval_cost == pytest.approx([450, 650])
 
 
 def test_a_unit_whose_minimum_exceeds_its_ramp_can_stop_and_start():
     # It moves 10 MW in five minutes, and stops from, or starts to, 50 + 5 MW at most.
     steam = {"min_mw": 50, "ramp_mw_per_min": 2}
     stopping = clear(one_bus([70] * 4, committable("steam", 90, initial_mw=70, **steam), BACKUP))
-    assert stopping.energy_mw[:, 0] == approx([60, 50, 0, 0])
+    assert stopping.energy_mw[:, 0] == pytest.approx([60, 50, 0, 0])
     starting = clear(one_bus([90] * 3, committable("steam", 20, **steam), BACKUP))
-    assert starting.energy_mw[:, 0] == approx([55, 65, 75])
+    assert starting.energy_mw[:, 0] == pytest.approx([55, 65, 75])
     assert not stopping.slacks + starting.slacks
 
 
 def test_start_and_stop_levels_replace_the_half_ramp():
     # The last hour's demand is below its minimum, so it must have stopped from 60 MW.
     gas = committable("gas", 20, min_mw=40, start_mw=45, stop_mw=60)
-    assert hourly([90, 90, 90, 0], gas, BACKUP).energy_mw[:, 0] == approx([45, 90, 60, 0])
+    assert hourly([90, 90, 90, 0], gas, BACKUP).energy_mw[:, 0] == pytest.approx([45, 90, 60, 0])
 
 
 def test_a_downward_award_after_a_start_stays_above_the_minimum():
     # FMM: it starts to 20 + 15 MW, and 3 × D ≤ 35 − 20.
     gas = committable("gas", 20, min_mw=20, ramp_mw_per_min=2)
     outcome = clear(one_bus(90, gas, BACKUP | {"flexible": False}, market="fmm", down_mw=12))
-    assert (outcome.energy_mw[0, 0], outcome.down.award_mw[0, 0]) == approx((35, 5))
+    assert (outcome.energy_mw[0, 0], outcome.down.award_mw[0, 0]) == pytest.approx((35, 5))
 
 
 def test_a_run_lasts_its_minimum_in_whole_intervals():
     peaker = committable("peaker", 80, min_mw=10, min_up_hours=2.5)
     outcome = hourly([250, 50, 50, 50], peaker, BACKUP)
-    assert outcome.energy_mw[:, 0] == approx([50, 10, 10, 0])
+    assert outcome.energy_mw[:, 0] == pytest.approx([50, 10, 10, 0])
 
 
 def test_minimum_times_count_the_time_before_the_window():
     dear = committable("dear", 80, min_mw=10, min_up_hours=4, initial_mw=10, initial_hours=3)
     cheap = committable("cheap", 20, min_down_hours=4, initial_hours=2)
     outcome = hourly([50] * 3, dear, cheap, BACKUP)
-    assert outcome.energy_mw == approx(np.array([[10, 0, 40], [0, 0, 50], [0, 50, 0]]))
+    assert outcome.energy_mw == pytest.approx(np.array([[10, 0, 40], [0, 0, 50], [0, 50, 0]]))
 
 
 @pytest.mark.parametrize(("hours", "energy_mw"), [(1, [90, 0, 90]), (2, [90, 20, 90])])
 def test_a_unit_rides_through_a_dip_that_is_shorter_than_its_down_time(hours, energy_mw):
     # The dip costs 20 × 20 + 800 on, and 20 × 50 off. A second hour off loses 90 × 30 − 800.
     gas = committable("gas", 20, no_load_cost=800, min_down_hours=hours, initial_mw=90)
-    assert hourly([90, 20, 90], gas, BACKUP).energy_mw[:, 0] == approx(energy_mw)
+    assert hourly([90, 20, 90], gas, BACKUP).energy_mw[:, 0] == pytest.approx(energy_mw)
 
 
 def test_a_start_takes_its_time_except_day_ahead():
@@ -89,7 +88,7 @@ def test_colder_starts_cost_more():
     tiers = {"start_cost": 10, "colder_starts": [[2, 40], [4, 90]], "initial_hours": 3}
     gas = committable("gas", 20, no_load_cost=500, **tiers)
     outcome = hourly([0, 50, 0, 50, 0, 0, 50], gas)
-    assert outcome.interval_cost == approx([0, 1590, 0, 1510, 0, 0, 1540])
+    assert outcome.interval_cost == pytest.approx([0, 1590, 0, 1510, 0, 0, 1540])
 
 
 def test_a_must_run_unit_trips_at_once_and_rests_before_it_returns():
@@ -98,7 +97,7 @@ def test_a_must_run_unit_trips_at_once_and_rests_before_it_returns():
     outcome = hourly(
         [100] * 4, committable("coal", 80, outage=[0, 1, 0, 0], **rules, **limits), BACKUP
     )
-    assert outcome.energy_mw[:, 0] == approx([94, 0, 0, 60])
+    assert outcome.energy_mw[:, 0] == pytest.approx([94, 0, 0, 60])
     assert not outcome.slacks
 
 
@@ -119,7 +118,7 @@ def test_a_unit_in_transition_gets_no_award():
     staged = unit("staged", 20, transition=[1, 0], spin_mw=10)
     zones = [{"name": "all", "spin_mw": 10}]
     outcome = clear(one_bus([50, 50], staged, up_mw=10, reserve_zones=zones))
-    assert outcome.up.award_mw[:, 0] == approx([0, 10])
+    assert outcome.up.award_mw[:, 0] == pytest.approx([0, 10])
     assert slacks(outcome) == {(0, "spin shortfall", "all"): 10}
 
 
@@ -137,7 +136,7 @@ def test_a_search_with_no_time_reports_its_gap_to_the_relaxation():
     blocks = [committable(name, 20, 60, min_mw=60) for name in "ab"]
     outcome = hourly(100, *blocks, BACKUP, time_limit_seconds=1e-9)
     assert outcome.timed_out
-    assert outcome.gap == approx(1 - 2000 / outcome.cost)
+    assert outcome.gap == pytest.approx(1 - 2000 / outcome.cost)
     assert outcome.cost >= 3200 - 1e-6
 
 
@@ -191,4 +190,4 @@ def test_the_commitment_is_the_cheapest_of_all(seed):
         + sum(dispatch[hour] for hour in zip(demand_mw, zip(*plan, strict=True), strict=True))
         for plan in product(paths, repeat=3)
     )
-    assert hourly(demand_mw, *rows).cost == approx(least)
+    assert hourly(demand_mw, *rows).cost == pytest.approx(least)
