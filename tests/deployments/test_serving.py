@@ -34,7 +34,7 @@ def workspace(tmp_path_factory):
 def serve(workspace, tmp_path_factory):
     command = [FLEXRAMP, "serve", "-w", workspace.root, "--port", "0"]
     with started(command, tmp_path_factory.mktemp("terminal")) as running:
-        running.says("Serving the daily and backfill deployments")
+        running.says("Serving the daily, backfill and backtest deployments")
         yield running
 
 
@@ -109,14 +109,19 @@ def test_a_run_from_the_command_line_shows_in_the_ui_later(api, workspace):
     assert api.log(run, until=f"{COMMAND_LINE_DATE}: published")
 
 
-def test_the_backfill_form_has_typed_and_described_fields(api, workspace):
-    backfill = api.deployment("backfill")
-    fields = backfill["parameter_openapi_schema"]["properties"]
+@pytest.mark.parametrize(
+    ("flow", "own"), [("backfill", {"force": "boolean"}), ("backtest", {"vary": "array"})]
+)
+def test_the_forms_have_typed_and_described_fields(api, workspace, flow, own):
+    deployment = api.deployment(flow)
+    fields = deployment["parameter_openapi_schema"]["properties"]
 
-    kinds = {name: field.get("format", field["type"]) for name, field in fields.items()}
-    assert kinds == {"workspace": "string", "start": "date", "end": "date", "force": "boolean"}
+    given = {name: field.get("anyOf", [field])[0] for name, field in fields.items()}
+    kinds = {name: field.get("format", field["type"]) for name, field in given.items()}
+    shared = {"workspace": "string", "start": "date", "end": "date"}
+    assert kinds == {**shared, **own, "workers": "integer", "dask_address": "string"}
     assert all(field["description"] for field in fields.values())
-    assert backfill["parameters"] == {"workspace": str(workspace.root)}
+    assert deployment["parameters"] == {"workspace": str(workspace.root)}
 
 
 def test_the_backfill_deployment_stores_its_dates_and_logs_each_stage(api, workspace, tmp_path):
@@ -221,11 +226,13 @@ def test_a_second_serve_gets_one_message(flexramp, workspace, url, monkeypatch):
 def test_another_workspace_shares_the_server_until_sigterm(api, url, tmp_path):
     command = [FLEXRAMP, "serve", "-w", tmp_path / "guest"]
     with started(command, tmp_path, PREFECT_API_URL=f"{url}/api") as guest:
-        guest.says("Serving the daily and backfill deployments")
+        guest.says("Serving the daily, backfill and backtest deployments")
         names = {each["name"] for each in api.post("/deployments/filter")}
         assert guest.stop("SIGTERM") == (0, [])
 
-    assert names == {"daily", "backfill", "daily-guest", "backfill-guest"}
+    assert names == {
+        f"{n}{end}" for n in ("daily", "backfill", "backtest") for end in ("", "-guest")
+    }
     assert guest.console.read_text().endswith("Ctrl-C stops.\nStopped.\n")
 
 

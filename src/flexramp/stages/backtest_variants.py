@@ -39,7 +39,7 @@ def variants(settings: Settings, vary: Sequence[str]) -> list[Variant]:
         if key in choices or len(set(values)) < len(values):
             raise InputError(f"vary {text!r}: a setting or a value is given twice")
         choices[key] = values
-    found = []
+    found: list[Variant] = []
     for chosen in product(*choices.values()):
         if len(found) == MOST_VARIANTS:
             raise InputError(f"vary: more than {MOST_VARIANTS} combinations")

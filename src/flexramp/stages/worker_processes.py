@@ -14,7 +14,9 @@ from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from queue import SimpleQueue
-from typing import IO, cast
+from typing import IO, Any, cast
+
+import polars as pl
 
 from flexramp.errors import WorkerError
 from flexramp.stages.workers import Job, Sized, ThisProcess, Workers, work
@@ -107,8 +109,16 @@ def _end(process: subprocess.Popen[bytes]) -> int:
     return process.wait()
 
 
+class _Pickler(pickle.Pickler):
+    def reducer_override(self, value: object) -> Any:  # noqa: ANN401 (pickle's protocol)
+        """Arrow's buffers go to the pipe as they are. Polars' own pickling is five times slower."""
+        if isinstance(value, pl.DataFrame):
+            return pl.DataFrame, (value.to_arrow(compat_level=pl.CompatLevel.newest()),)
+        return NotImplemented
+
+
 def _send(message: object, pipe: IO[bytes]) -> None:
-    pickle.dump(message, pipe, pickle.HIGHEST_PROTOCOL)
+    _Pickler(pipe, pickle.HIGHEST_PROTOCOL).dump(message)
     pipe.flush()
 
 
