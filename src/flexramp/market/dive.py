@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from flexramp.arrays import Floats, Integers
 from flexramp.market.program import Program
@@ -14,8 +15,8 @@ WHOLE = 1e-6
 """A value this close to 0 or 1 is taken for it."""
 EXACT = 1e-11
 """But only one this close is left in a solution, as it multiplies a unit's megawatts."""
-ALIKE = 0.7
-"""Binaries above this share of the largest fraction are rounded up with it."""
+STEP_SHARE = 0.5
+"""Of the cost that is left below the target, the most that a step may take unquestioned."""
 
 
 @dataclass(frozen=True)
@@ -26,12 +27,12 @@ class Relaxation:
     solver: Solver
     add_limits: Callable[[Floats], bool]
 
-    def binaries(self, values: Floats) -> Integers:
-        """Those that are open. Some count only if the LP does two things that exclude."""
+    def binaries(self, values: Floats | None = None) -> Integers:
+        """Those that are open. Some count only if `values` do two things that exclude."""
         wanted = [np.empty(0, np.int64)] + [
             columns.ravel()
             for columns, if_both in self.program.binaries
-            if if_both is None or _both(values, if_both).any()
+            if if_both is None or (values is not None and _both(values, if_both).any())
         ]
         columns = np.concatenate(wanted)
         lower, upper, _ = self.program.columns.values[:, columns]
@@ -46,9 +47,12 @@ class Relaxation:
         columns = np.concatenate(found)
         return np.asarray(columns[~self.solver.is_fixed(columns)])
 
-    def fix(self, columns: Integers, values: Floats, most_cost: float = np.inf) -> Solution | None:
+    def fix(
+        self, columns: Integers, values: ArrayLike, most_cost: float = np.inf
+    ) -> Solution | None:
         """The optimum with these held too. If there is none below `most_cost`, they are freed."""
-        self.solver.bound_columns(columns, values, values)
+        held = np.full(len(columns), values, dtype=float)
+        self.solver.bound_columns(columns, held, held)
         while solution := self.solver.probe(most_cost):
             if not self.add_limits(solution.values):
                 return solution
@@ -63,51 +67,48 @@ class Relaxation:
             self.free(columns.ravel())
 
 
-def dive(lp: Relaxation, solution: Solution, step_cost: float, deadline: float) -> Solution | None:
-    """None if it runs into a dead end. What it has fixed stays fixed.
+def dive(lp: Relaxation, solution: Solution, target: float, deadline: float) -> Solution | None:
+    """Aims to end below the `target` cost, and gives None at a dead end. Its binaries stay fixed.
 
-    Rounding up comes first, since a unit that is on seldom leaves demand unmet. A step that costs
-    more than `step_cost` is weighed against others. Past the deadline any step will do.
+    It rounds the largest fractions up, since a unit that is on seldom leaves demand unmet. It takes
+    many at once while that is cheap, and past the deadline whatever it costs.
     """
-    bold = True
+    batch, bold = len(solution.values), True
     while len(columns := lp.unsettled(solution.values)):
         late = time.monotonic() > deadline
-        enough = np.inf if late else solution.cost + step_cost
-        shares, step = solution.values[columns], None
+        spare = np.inf if late else STEP_SHARE * abs(target - solution.cost)
+        shares = solution.values[columns]
         noise = np.abs(shares - shares.round()) < WHOLE
-        if noise.all():
-            step = lp.fix(columns, shares.round())
-        else:
+        step = _finish(lp, solution, spare) if bold or noise.all() else None
+        if not noise.all():
             columns, shares = columns[~noise], shares[~noise]
-            if bold or late:
-                step = lp.fix(columns, np.ones(len(columns)), enough)
-                bold = step is not None
-        step = step or _careful_step(lp, columns, shares, enough)
+        falling = np.sort(shares)[::-1]
+        largest = columns[shares > falling[0] - WHOLE]  # as a rule, one run of one unit
+        while not step and (batch := min(batch, len(columns))) > len(largest):
+            chosen = columns[shares > falling[batch - 1] - WHOLE]
+            step = lp.fix(chosen, 1, solution.cost + spare * len(chosen) / len(columns))
+            batch = batch if step else batch // 4
+        for chosen in (largest, largest[:1]):
+            step = step or _round_either_way(lp, chosen, solution.cost + spare)
         if step is None:
             return None
-        solution = step
+        solution, bold, batch = step, batch >= len(columns), 2 * max(batch, 1)
     return solution
 
 
-def _careful_step(
-    lp: Relaxation, columns: Integers, shares: Floats, enough: float
-) -> Solution | None:
-    """Take the first rounding that costs no more than `enough`, or else the cheapest."""
-    largest = columns[shares > shares.max() - WHOLE]  # as a rule, one run of one unit
-    moves = [(columns[shares >= ALIKE * shares.max()], 1), (largest, 1), (largest, 0)]
-    last_resorts = [(largest[:1], 1), (largest[:1], 0)]
-    for choices in (moves, last_resorts):
-        best, least = None, np.inf
-        for chosen, value in dict.fromkeys((tuple(each), value) for each, value in choices):
-            move = np.array(chosen), np.full(len(chosen), float(value))
-            if solution := lp.fix(*move, least):
-                if solution.cost <= enough:
-                    return solution
-                lp.free(move[0])
-                best, least = move, solution.cost
-        if best:
-            return lp.fix(*best)
-    return None
+def _finish(lp: Relaxation, solution: Solution, spare: float) -> Solution | None:
+    """Round every fraction up and hold the rest, or else new fractions would take their place."""
+    columns = np.union1d(lp.binaries(), lp.unsettled(solution.values))
+    columns = columns[~lp.solver.is_fixed(columns)]
+    return lp.fix(columns, solution.values[columns] > WHOLE, solution.cost + spare)
+
+
+def _round_either_way(lp: Relaxation, columns: Integers, enough: float) -> Solution | None:
+    """Up if that costs no more than `enough`, or else the cheaper way."""
+    up = lp.fix(columns, 1)
+    if up and up.cost <= enough:
+        return up
+    return lp.fix(columns, 0, up.cost if up else np.inf) or (up and lp.fix(columns, 1))
 
 
 def _both(values: Floats, pair: tuple[Integers, Integers]) -> np.ndarray:

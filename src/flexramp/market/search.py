@@ -11,8 +11,6 @@ from flexramp.market.dive import WHOLE, Relaxation, dive
 from flexramp.market.settings import Effort
 from flexramp.market.solver import Branched, Solution
 
-STEP_SHARE = 0.2
-"""The part of the gap that one step of a dive may use up without a look at other steps."""
 MANY_BINARIES = 1000
 """With more than this, a search near the dive is much quicker than a full one."""
 NEARBY_NODES = 50
@@ -75,6 +73,10 @@ class _Search:
             return np.inf
         return max(self._best.cost - self._bound, 0) / max(abs(self._best.cost), 1)
 
+    def _target(self) -> float:
+        """A cost that is within the gap, whatever its sign."""
+        return self._bound + self._gap * abs(self._bound) / (1 + self._gap * (self._bound < 0))
+
     def _goes_on(self) -> bool:
         self._timed_out |= time.monotonic() > self._deadline
         return not self._timed_out and self._proven_gap() > self._gap + 1e-9
@@ -83,8 +85,7 @@ class _Search:
         """Dive from there, and keep the result if it is the cheapest yet."""
         if partial:
             self._binaries = np.union1d(self._binaries, self._lp.binaries(partial.values))
-            step_cost = STEP_SHARE * self._gap * abs(self._bound)
-            whole = dive(self._lp, partial, step_cost, self._deadline)
+            whole = dive(self._lp, partial, self._target(), self._deadline)
             # A dive that is hurried can end elsewhere, even within the gap.
             self._timed_out |= time.monotonic() > self._deadline
             if whole and (self._best is None or whole.cost < self._best.cost):
@@ -106,7 +107,7 @@ class _Search:
             columns,
             start,
             gap=gap,
-            target=self._bound + self._gap * abs(self._bound),
+            target=self._target(),
             seconds=max(self._deadline - time.monotonic(), 0),
             nodes=None if held is None else NEARBY_NODES,
         )

@@ -1,5 +1,6 @@
 """One HiGHS model that lives as long as its market, and is only ever told what has changed."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -129,17 +130,18 @@ class Solver:
         return self._solution()
 
     def probe(self, most_cost: float) -> Solution | None:
-        """Solve from the last basis, and give up once the cost is sure to exceed `most_cost`."""
-        _check(self._highs.setOptionValue("objective_bound", most_cost))
+        """Solve from the last basis, or go back to it once the cost must exceed `most_cost`."""
+        highs, basis = self._highs, self._highs.getBasis()
+        _check(highs.setOptionValue("objective_bound", most_cost))
         status = self._run()
-        _check(self._highs.setOptionValue("objective_bound", np.inf))
-        if status in (_Status.kInfeasible, _Status.kObjectiveBound):
-            return None
-        try:
-            solution = self._solution() if status == _Status.kOptimal else self._solve_cold()
-        except InfeasibleError:
-            return None
-        return solution if solution.cost <= most_cost else None
+        _check(highs.setOptionValue("objective_bound", np.inf))
+        if status not in (_Status.kInfeasible, _Status.kObjectiveBound):
+            with suppress(InfeasibleError):
+                solution = self._solution() if status == _Status.kOptimal else self._solve_cold()
+                if solution.cost <= most_cost:
+                    return solution
+        _check(highs.setBasis(basis))
+        return None
 
     def extend(self, solution: Solution) -> Solution:
         """An earlier optimum, which the rows that were appended since then do not cut off."""
@@ -190,12 +192,14 @@ class Solver:
         highs = self._highs
         highs.clearSolver()
         _check(highs.setOptionValue(_PRICING, _STEEPEST_EDGE))
-        self._warm = self._run() == _Status.kOptimal
-        if not self._warm:
-            raise self._failure()
-        solution, basis = self._solution(), highs.getBasis()
-        highs.clearSolver()  # or HiGHS would keep to the pricing that it began with
-        _check(highs.setOptionValue(_PRICING, _DEVEX))
+        try:
+            self._warm = self._run() == _Status.kOptimal
+            if not self._warm:
+                raise self._failure()
+            solution, basis = self._solution(), highs.getBasis()
+        finally:
+            highs.clearSolver()  # or HiGHS would keep to the pricing that it began with
+            _check(highs.setOptionValue(_PRICING, _DEVEX))
         _check(highs.setBasis(basis))
         return solution
 
