@@ -43,7 +43,7 @@ def clear_days(workspace: Workspace, days: int) -> Iterator[tuple[str, str]]:
     with workspace.database.read() as session:
         stored = {
             name: pl.concat(read_report(session, name, DEMO_DATE + n * DAY) for n in range(days))
-            for name in ("windows", "balances", "procurement", "slacks")
+            for name in ("windows", "balances", "procurement", "slacks", "constraints")
         }
     for market, watch in watches.items():
         gap = stored["windows"].filter(market=market)["gap"].max()
@@ -86,12 +86,15 @@ def _shortages(stored: dict[str, pl.DataFrame], errors: pl.DataFrame) -> pl.Data
         rows = rows.join(
             awards, left_on=_start_in(market), right_on="interval_start", how="left", suffix=market
         )
+    leaning = stored["constraints"].filter(pl.col("kind").str.starts_with("leaning"), market="rtd")
     return rows.with_columns(
         cause=pl.when(pl.col("fmm_error") > pl.col("fmm_award"))
         .then(pl.lit("error beyond FMM's ramp"))
         .when(pl.col("rtd_error") > pl.col("rtd_award"))
         .then(pl.lit("error beyond RTD's ramp"))
-        .otherwise(pl.lit("neither"))
+        .when(pl.col("interval_start").is_in(leaning["interval_start"].implode()))
+        .then(pl.lit("a failed area's transfer limit"))
+        .otherwise(pl.lit("none of those causes"))
     )
 
 

@@ -23,7 +23,7 @@ SYSTEM = System.model_validate(
         "resources": [
             unit("cheap", 10, 500, "a", ramp_mw_per_min=10),
             unit("dear", 50, 150, "b", ramp_mw_per_min=1),
-            unit("sun", 0, 100, "b", kind="solar"),
+            unit("sun", 0, 100, "b", kind="solar", flexible=False),
         ],
     }
 )
@@ -46,6 +46,16 @@ def roll(day, positions, start=None, **settings):
     rolled = support.Day(SYSTEM, day, start, sizer, {"rtd_only": True, **settings})
     rolled.run(until=positions[-1] + 1)
     return rolled, rolled.cleared["rtd"]
+
+
+def standing(energy_mw):
+    return Standing(
+        energy_mw=np.array(energy_mw),
+        net_export_mw=np.array([50, -50]),
+        on=np.ones((POSITIONS, 3), bool),
+        hours=np.full(3, np.inf),
+        reserve_mw=np.zeros((POSITIONS, 3, 4)),
+    )
 
 
 def test_a_window_binds_on_the_actual_and_buys_ramp_only_for_later_intervals():
@@ -103,18 +113,27 @@ def test_a_failure_across_midnight_keeps_its_limit():
 )
 def test_need_and_capability_follow_the_formula(direction, need_mw, capability_mw):
     day = timeline(demand_b=100 + 2.0 * np.arange(POSITIONS), solar_b=60.0 - np.arange(POSITIONS))
-    standing = Standing(
-        energy_mw=np.array([250, 100, 48]),
-        net_export_mw=np.array([50, -50]),
-        on=np.ones((POSITIONS, 3), bool),
-        hours=np.full(3, np.inf),
-        reserve_mw=np.zeros((POSITIONS, 3, 4)),
-    )
     forecast, fleet = day.forecasts["rtd"].advisory, Fleet(SYSTEM, MarketSettings())
-    verdict = run_test(forecast, day.fmm_mw[direction], LAYOUT, fleet, 14, direction, standing)
+    verdict = run_test(
+        forecast, day.fmm_mw[direction], LAYOUT, fleet, 14, direction, standing([250, 100, 48])
+    )
     assert verdict.need_mw[:, 1] == pytest.approx(need_mw)
     assert verdict.capability_mw[:, 1] == pytest.approx(capability_mw)
     assert verdict.failed[:, 1].tolist() == np.less(capability_mw, need_mw).tolist()
+
+
+def test_a_plant_that_can_be_curtailed_counts_its_whole_range():
+    sun = SYSTEM.resources[2].model_copy(update={"flexible": True})
+    fleet = Fleet(
+        SYSTEM.model_copy(update={"resources": (*SYSTEM.resources[:2], sun)}), MarketSettings()
+    )
+    day = timeline(solar_b=60.0 - np.arange(POSITIONS))
+    forecast, curtailed = day.forecasts["rtd"].advisory, standing([250, 100, 40])
+    up, down = (
+        run_test(forecast, day.fmm_mw[d], LAYOUT, fleet, 14, d, curtailed) for d in ("up", "down")
+    )
+    # From 40 MW, up to a forecast of 45 or down to nothing, beside the other unit's 15 MW.
+    assert (up.capability_mw[0, 1], down.capability_mw[0, 1]) == (15 + 5, 15 + 40)
 
 
 def test_an_hour_is_first_tested_75_minutes_ahead_and_the_last_run_stands():

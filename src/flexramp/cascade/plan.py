@@ -83,9 +83,10 @@ class Plan:
         if run.market == "day-ahead":
             wanted[span.stop :] = outcome.on[-1]
         self._by_market[run.market] = self._mend(wanted, run.position, settled=span.stop)
-        self.on[run.position :] = self._by_market[run.market][run.position :]
+        latest = self._by_market[run.market]
         if run.market == "day-ahead":
-            self.on |= self._arriving
+            latest = self._mend(latest | self._arriving, run.position)
+        self.on[run.position :] = latest[run.position :]
 
     def starts_in_minutes(self, position: int) -> Floats:
         """For the units that are off, and whose start-up has already begun."""

@@ -77,10 +77,11 @@ def run_test(
         + np.maximum(own_mw - unused_mw, diversified_mw - np.maximum(sign * net_export_mw, 0))
         - np.maximum(TOLERANCE_SHARE * own_mw, TOLERANCE_MW)
     )
-    # A solar or wind plant's move is the change in its forecast.
+    # A plant that the market does not steer moves as its forecast does.
+    unsteered = (layout.solar | layout.wind) & (fleet.flexible.entry < 0)
     change_mw = sign * (forecast.max_mw[middles] - forecast.max_mw[start])
     reach_mw = _reach_mw(forecast, fleet, start, middles, direction, standing)
-    moves_mw = np.where(layout.solar | layout.wind, change_mw, reach_mw)
+    moves_mw = np.where(unsteered, change_mw, reach_mw)
     return Verdict(own_mw, need_mw, layout.area_totals(moves_mw))
 
 
