@@ -1,6 +1,7 @@
 """Unit commitment cases of the Power Grid Library, as that library's own model reads them."""
 
 import json
+from collections import Counter
 from itertools import pairwise
 from math import inf
 from pathlib import Path
@@ -64,6 +65,16 @@ class _Thermal(Schema):
             raise ValueError("piecewise_production must rise from the minimum to the maximum")
         if any(after < before - ROUNDING for before, after in pairwise(self.prices)):
             raise ValueError("piecewise_production is not convex")
+        starts = sorted(self.startup, key=lambda start: start.lag)
+        if any(b.lag == a.lag or b.cost < a.cost for a, b in pairwise(starts)):
+            raise ValueError("startup needs a lag of its own for each cost, and no fall in cost")
+        return self
+
+    @model_validator(mode="after")
+    def _check_limits(self) -> Self:
+        for key in ("ramp_startup_limit", "ramp_shutdown_limit"):
+            if getattr(self, key) < self.power_output_minimum:
+                raise ValueError(f"{key} is below power_output_minimum")
         return self
 
     @property
@@ -77,6 +88,14 @@ class _Renewable(Schema):
     power_output_minimum: tuple[Size, ...]
     power_output_maximum: tuple[Size, ...]
 
+    @model_validator(mode="after")
+    def _check_range(self) -> Self:
+        limits = zip(self.power_output_minimum, self.power_output_maximum, strict=False)
+        for period, (low_mw, high_mw) in enumerate(limits, 1):
+            if low_mw > high_mw:
+                raise ValueError(f"power_output_minimum is above the maximum in period {period}")
+        return self
+
 
 class _File(Schema):
     time_periods: int = Field(ge=1)
@@ -87,14 +106,19 @@ class _File(Schema):
 
     @model_validator(mode="after")
     def _check_length(self) -> Self:
-        if len(self.demand) != self.time_periods:
-            raise ValueError(f"demand has {len(self.demand)} values, not {self.time_periods}")
+        series = {"demand": self.demand, "reserves": self.reserves}
+        for name, plant in self.renewable_generators.items():
+            for key in ("power_output_minimum", "power_output_maximum"):
+                series[f"renewable_generators.{name}.{key}"] = getattr(plant, key)
+        for place, values in series.items():
+            if len(values) != self.time_periods:
+                raise ValueError(f"{place} has {len(values)} values, not {self.time_periods}")
         return self
 
 
 def read_pglib_uc(path: Path) -> Case:
     try:
-        file = _File.model_validate(json.loads(path.read_bytes()))
+        file = _File.model_validate(json.loads(path.read_bytes(), object_pairs_hook=_table))
         resources = [_unit(name, unit) for name, unit in file.thermal_generators.items()] + [
             {
                 "name": name,
@@ -118,6 +142,14 @@ def read_pglib_uc(path: Path) -> Case:
         raise InputError(f"{path}: {explain(error)}") from error
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid JSON: {error}") from error
+
+
+def _table(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    """The JSON reader would keep only the last of two units of one name."""
+    for key, count in Counter(key for key, _ in pairs).items():
+        if count > 1:
+            raise ValueError(f"the key {key!r:.60} comes twice")
+    return dict(pairs)
 
 
 def _unit(name: str, unit: _Thermal) -> dict[str, Any]:

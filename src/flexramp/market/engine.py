@@ -40,6 +40,9 @@ class Engine:
         for family in design:
             family(model)
         self._solver.load(model.program)
+        if (model.moves.may_run & ~model.moves.must_run).any():
+            # With a commitment to choose, presolve saves more than the last window's basis.
+            self._solver.forget_basis()
         limits = self._limits
         if limits:
             limits.renew(model)

@@ -24,6 +24,7 @@ class Found:
     gap: float
     """How much of its cost could at most be saved, as a share."""
     timed_out: bool
+    """Whether the clock may have changed the choice, even if that is within the gap."""
 
 
 def search(lp: Relaxation, relaxed: Solution, effort: Effort, started: float) -> Found:
@@ -65,8 +66,7 @@ class _Search:
                 "no commitment meets every constraint, though one with units partly on would. "
                 "Look at minimum outputs and times, forbidden ranges, and any penalty of inf"
             )
-        gap = self._proven_gap()
-        return Found(self._lp.solver.extend(self._best), gap, self._timed_out and gap > self._gap)
+        return Found(self._lp.solver.extend(self._best), self._proven_gap(), self._timed_out)
 
     def _proven_gap(self) -> float:
         if self._best is None:
@@ -86,8 +86,6 @@ class _Search:
         if partial:
             self._binaries = np.union1d(self._binaries, self._lp.binaries(partial.values))
             whole = dive(self._lp, partial, self._target(), self._deadline)
-            # A dive that is hurried can end elsewhere, even within the gap.
-            self._timed_out |= time.monotonic() > self._deadline
             if whole and (self._best is None or whole.cost < self._best.cost):
                 self._best = whole
         self._lp.free_all()

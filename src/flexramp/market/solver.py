@@ -123,6 +123,9 @@ class Solver:
         for entry in zip(rows.tolist(), columns.tolist(), values.tolist(), strict=True):
             _check(self._highs.changeCoeff(*entry))
 
+    def forget_basis(self) -> None:
+        self._warm = False
+
     def solve(self) -> Solution:
         """Solve from the last basis. Anything short of an optimum is tried again without it."""
         if not (self._warm and self._run() == _Status.kOptimal):
