@@ -1,6 +1,7 @@
 """Finds, starts and stops a workspace's Prefect server. This module does not import Prefect."""
 
 import subprocess
+import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -14,11 +15,13 @@ from flexramp.console import stderr
 from flexramp.deployments.environment import LOOPBACK, server_environment
 from flexramp.deployments.processes import child_process
 from flexramp.errors import FlexrampError, InputError, TransientError
+from flexramp.store.faults import NO_ROOM, store_error
 from flexramp.workspace import Workspace
 
 START_SECONDS = 300
 WAIT_SECONDS = 600
 _LOG_BYTES = 5_000_000
+_ROOM_BYTES = 8_000_000  # Enough for a new server's database and its log.
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,7 @@ class Server:
 
     def check_alive(self) -> None:
         if self.process.poll() is not None:
+            require_room(self.log.parent)
             raise FlexrampError(f"Prefect's server stopped unexpectedly. See {self.log}.")
 
 
@@ -52,6 +56,16 @@ def prefect_home(workspace: Workspace) -> Path:
     except OSError as error:
         raise InputError(f"{home}: cannot make this folder: {error.strerror}.") from error
     return home
+
+
+def require_room(home: Path) -> None:
+    """Name a full disk, which the server cannot do, as its log is on it. A quota counts too."""
+    try:
+        with tempfile.TemporaryFile(dir=home) as probe:
+            probe.write(bytes(_ROOM_BYTES))
+    except OSError as error:
+        if error.errno in NO_ROOM:
+            raise store_error(home, error) from error
 
 
 @contextmanager
@@ -91,6 +105,7 @@ def start_server(home: Path, *, port: int = 0, with_ui: bool = False) -> Iterato
 
     Without the UI it also leaves out the scheduler and the other background services.
     """
+    require_room(home)
     log = home / "server.log"
     oversized = log.exists() and log.stat().st_size > _LOG_BYTES
     with (

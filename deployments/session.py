@@ -6,7 +6,8 @@ from contextlib import ExitStack, contextmanager
 
 from flexramp.deployments.environment import client_environment, configured_api_url
 from flexramp.deployments.processes import exit_on_sigterm
-from flexramp.deployments.server import claim_server, prefect_home, start_server
+from flexramp.deployments.server import claim_server, prefect_home, require_room, start_server
+from flexramp.errors import FlexrampError, TransientError
 from flexramp.workspace import Workspace
 
 
@@ -36,5 +37,10 @@ def prefect_session(workspace: Workspace) -> Iterator[None]:
             importlib.import_module("flexramp.flows")  # while the server starts
             private_server.wait_until_ready()
         configure_logging(unattended=False)
-        with connection():
-            yield
+        try:
+            with connection():
+                yield
+        except Exception as error:
+            if isinstance(error, TransientError) or not isinstance(error, FlexrampError):
+                require_room(home)  # A server that has no room only answers with errors.
+            raise

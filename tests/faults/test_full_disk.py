@@ -54,3 +54,9 @@ def test_a_backup_that_does_not_fit_leaves_no_file(workspace, room_bytes):
     assert NO_ROOM in outcome.only_error
     assert not list((workspace.root / "backups").iterdir())
     assert workspace.database.path.read_bytes() == before
+
+
+def test_a_run_blames_the_disk_and_not_prefects_server(workspace):
+    run(workspace, "ingest")
+    command = [*FLEXRAMP, "run", "--date", str(DAY), "-w", workspace.root]
+    assert NO_ROOM in on_full_disk(command, 100_000).only_error
