@@ -108,3 +108,10 @@ def test_a_repeated_hour_that_comes_once_needs_the_setting(read, which, absent):
     with pytest.raises(InputError, match="repeated_hour"):
         read("interval_start", lines)
     assert read("interval_start", lines, repeated_hour=which) == rows
+
+
+def test_one_hour_with_two_rows_swapped_is_not_taken_for_two_hours(read):
+    rows = numbered(AUTUMN[:24] + AUTUMN[36:48])
+    rows[13], rows[14] = rows[14], rows[13]
+    with pytest.raises(InputError, match="repeated_hour"):
+        read("interval_start", [f"{LABELS['start'][1](time)},{n}" for time, n in rows])

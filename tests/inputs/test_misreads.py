@@ -69,6 +69,8 @@ def test_an_ambiguous_cell_names_its_line_and_its_setting(read, content, setting
 def test_a_point_is_decimal_between_commas_but_ambiguous_between_semicolons(read):
     text = HEADER + ROW.replace("100", "1.234")
     assert read(text).rows["demand_mw"].item() == 1.234
+    assert "decimal_mark" in read(text).notes[0]
+    assert not read(text, decimal_mark=".").notes + read(text + DAY.replace("A", "B")).notes
     with pytest.raises(InputError, match=r"line 2, demand_mw: '1\.234' .* decimal_mark"):
         read(text.replace(",", ";"))
 

@@ -265,3 +265,10 @@ def test_commitment_reserves_and_two_kinds_of_transfer_are_read_from_their_table
         (("A",), ("B",)),
         ((), ()),
     ]
+
+
+def test_a_table_that_may_be_cut_short_is_noted(root):
+    assert not read(root).notes
+    write(root, contingencies="line\nlake-harbour")
+    (note,) = read(root).notes
+    assert "contingencies.csv: line 2 has no line break" in note

@@ -56,6 +56,8 @@ class SystemSeries:
     series: Mapping[Key, Steps] = field(default_factory=dict)
     covers: tuple[datetime, datetime] | None = None
     """The first and last instant that the series describe, if they do not hold for ever."""
+    notes: tuple[str, ...] = ()
+    """What the user should know about how its files were read."""
 
     def values(self, table: str, column: str, seconds: Integers) -> Floats:
         """(instants, elements of the table), NaN where there is no value."""

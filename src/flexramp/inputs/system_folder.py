@@ -66,7 +66,8 @@ def read_folder(folder: Folder) -> SystemSeries:
     contingencies = [row.fields["line"] for row in rows.pop("contingencies")]
     tables = {name: [element(FILES[name].model, *row) for row in rows[name]] for name in rows}
     system = places.system(System, {**tables, "contingencies": contingencies})
-    return SystemSeries(str(folder.path), system, read_series(folder, system))
+    series = read_series(folder, system)
+    return SystemSeries(str(folder.path), system, series, notes=folder.notes)
 
 
 def _read_rows(folder: Folder, file: File, earlier: dict[str, list[_Row]]) -> list[_Row]:

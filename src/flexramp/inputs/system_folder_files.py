@@ -1,7 +1,7 @@
 """The files that a system folder may hold, with their columns drawn from the models."""
 
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Final, Literal, get_args, get_origin
@@ -15,6 +15,7 @@ from flexramp.grid.elements import Area, Bus, DcLine, Flowgate, Line, ReserveZon
 from flexramp.grid.resource import Resource
 from flexramp.inputs import system_folder_rows as rows
 from flexramp.inputs.reading.header import Vocabulary, suggestion
+from flexramp.inputs.reading.source import Source
 from flexramp.inputs.tables import Table, read_table
 from flexramp.schema import Schema
 
@@ -93,6 +94,12 @@ class Folder:
     path: Path
     time_zone: str
     files: Mapping[str, FileSettings]
+    _sources: list[Source] = field(default_factory=list)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the user should know about how the tables so far were read."""
+        return tuple(f"{each.name}: {note}" for each in self._sources for note in each.notes)
 
     @cached_property
     def tables(self) -> dict[str, Path]:
@@ -117,7 +124,9 @@ class Folder:
         """None if it is optional and absent."""
         if path := self.tables.get(name):
             reading = reading_for(f"{self.path.name}/{path.name}", self.files)
-            return read_table(path, vocabulary, reading, may_be_empty=not required)
+            table = read_table(path, vocabulary, reading, may_be_empty=not required)
+            self._sources.append(table.sheet.source)
+            return table
         if required:
             raise InputError(f"{self.path}: {name}.csv is missing")
         return None

@@ -46,7 +46,10 @@ def settle(
 def _settle_series(
     rows: list[tuple[int, ...]], reading: Reading, place: Callable[[int], str]
 ) -> dict[int, int | None]:
-    """Settled if exactly one choice makes the times rise throughout, or fall throughout."""
+    """Settled if exactly one choice makes the times rise throughout, or fall throughout.
+
+    Some time must come twice: without that, one hour with a row out of place looks like two.
+    """
     pairs = [(early, late) for _, early, late in rows]
     mirrored = [(-late, -early) for early, late in pairs]
     # All rising choices lie between the earliest and the latest, so these four are enough.
@@ -57,7 +60,7 @@ def _settle_series(
         if (times := _earliest_rising(options[::step]))
     }
     unsure = [(n, row) for n, (row, early, late) in enumerate(rows) if early != late]
-    if len(choices) == 1:
+    if len(choices) == 1 and len(set(pairs)) < len(pairs):
         (chosen,) = choices
         return {row: chosen[n] for n, row in unsure}
     if unsure and reading.repeated_hour is None:

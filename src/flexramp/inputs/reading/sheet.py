@@ -31,6 +31,10 @@ OTHER_FORMATS: Final = {
     b"<!DOCTYPE html": "a web page",
     b"<html": "a web page",
 }
+ASSUMED_POINT: Final = (
+    "every point in a number could separate thousands, as in 1.234, but was read as a decimal "
+    'point. Set decimal_mark = "." or "," in [files]'
+)
 
 
 @dataclass
@@ -84,7 +88,10 @@ class Sheet:
             if mark := shown_mark(columns):
                 return mark
             is_plain &= not any(column.str.contains(",", literal=True).any() for column in columns)
-        return "." if is_plain else None
+        if not is_plain:
+            return None
+        self.source.notes.append(ASSUMED_POINT)
+        return "."
 
     def date_orders(self, column: str) -> list[DateOrder]:
         """The readings that a column's dates allow. More than one, and they are ambiguous."""
