@@ -52,9 +52,17 @@ FROM changes
 ORDER BY interval_start;
 
 INSERT INTO extents
-SELECT area, market, vintage, part, min(interval_start), max(interval_start)
-FROM changes
-UNPIVOT (mw FOR part IN (demand_mw AS demand, solar_mw AS solar, wind_mw AS wind))
+SELECT area, market, vintage, part, min(first_start), max(last_start)
+FROM (
+    SELECT
+        area, market, vintage,
+        demand_mw IS NOT NULL AS demand, solar_mw IS NOT NULL AS solar, wind_mw IS NOT NULL AS wind,
+        min(interval_start) AS first_start, max(interval_start) AS last_start
+    FROM changes
+    GROUP BY ALL
+)
+UNPIVOT (known FOR part IN (demand, solar, wind))
+WHERE known
 GROUP BY ALL
 ON CONFLICT DO UPDATE SET
     first_start = least(first_start, excluded.first_start),
@@ -69,17 +77,17 @@ DELETE FROM hour_digests
 USING changed_hours
 WHERE hour_digests.area = changed_hours.area AND hour_digests.hour_start = changed_hours.hour_start;
 
--- MD5, because DuckDB's own `hash` may change between versions.
+-- If `hash` changes with DuckDB's version, nothing is outdated: only changed hours are hashed again.
+-- The outer one mixes the last column in, so that XOR cannot cancel values that swap rows.
 INSERT INTO hour_digests
-SELECT area, hour_start, bit_xor(md5_number_lower(concat(
-    area, '|', market, '|', vintage, '|', epoch_ms(interval_start), '|',
-    demand_mw, '|', solar_mw, '|', wind_mw, '|', no_demand, no_solar, no_wind
+SELECT area, hour_start, bit_xor(hash(hash(
+    area, market, vintage, interval_start, demand_mw, solar_mw, wind_mw, no_demand, no_solar, no_wind
 )))
 FROM (
     SELECT *, hour_of(interval_start) AS hour_start
     FROM forecasts
-    WHERE epoch(interval_start)
-        BETWEEN epoch(getvariable('first_start')) - 3600 AND epoch(getvariable('last_start')) + 3600
+    WHERE interval_start >= hour_of(getvariable('first_start'))
+        AND interval_start < to_timestamp(epoch(getvariable('last_start')) + 3600)
 )
 SEMI JOIN changed_hours USING (area, hour_start)
 GROUP BY ALL;

@@ -8,6 +8,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from flexramp.errors import InputError
+from flexramp.store import history
 from flexramp.store.history import Changes
 from tests.store.support import add, noisy, select, workspace
 
@@ -103,3 +104,25 @@ def test_the_history_report_is_exactly_what_was_ingested(real_data, tmp_path, na
     rows = pl.read_parquet(real_data / "caiso-2018" / name)
     stored = select(workspace(tmp_path, rows), "FROM reports.history")
     assert_frame_equal(stored, rows.sort(ORDER), check_exact=True)
+
+
+def test_a_file_merged_in_slices_is_stored_as_if_at_once(tmp_path, monkeypatch):
+    first = table("demand_mw", *((minute, minute) for minute in range(0, 40, 5)))
+    second = table("demand_mw,wind_mw", *((minute, "30,1") for minute in range(55, 15, -5)))
+
+    def stored(name):
+        space = workspace(tmp_path / name, first)
+        assert add(space, second).changes == Changes(added=4, corrected=3, completed=1)
+        tables = ("forecasts", "superseded_forecasts", "extents", "hour_digests")
+        return [select(space, f"FROM {each} ORDER BY ALL").rows() for each in tables]
+
+    whole = stored("whole")
+    monkeypatch.setattr(history, "SLICE_ROWS", 3)
+    assert stored("sliced") == whole
+
+
+def test_values_that_swap_intervals_change_the_hours_digest(tmp_path):
+    space = workspace(tmp_path, table("wind_mw", (0, 1), (5, 2)))
+    before = select(space, "SELECT digest FROM hour_digests").item()
+    add(space, table("wind_mw", (0, 2), (5, 1)))
+    assert select(space, "SELECT digest FROM hour_digests").item() != before

@@ -136,7 +136,8 @@ def areas(table: Table, seen: dict[str, str]) -> pl.Series:
 
     def read(few: Table) -> pl.DataFrame:
         few.refuse_totals("area")
-        names = few.text("area")
+        # `export` puts an apostrophe before a name that a spreadsheet would run as a formula.
+        names = few.text("area").str.replace(r"^'([=\-@\x{FF1D}\x{FF0B}\x{FF0D}\x{FF20}])", "$1")
         reserved = names.is_in([FOOTPRINT, PASS_GROUP]) | names.str.contains("+", literal=True)
         few.refuse(reserved, "area", "is a name kept for groups of areas")
         for name in names:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Final, Literal
 
+import numpy as np
 import polars as pl
 
 from flexramp.inputs.alignment import misaligned_days, ramp_pairs
@@ -33,6 +34,7 @@ OTHER_UNIT_RATIO: Final = 300
 """Weather moves solar and wind so much that only kilowatts or gigawatts stand out."""
 
 MW, NEW, MINUTE, DAY = pl.col("mw"), pl.col("new"), pl.col("minute"), pl.col("day")
+NOTHING: Final = pl.DataFrame(schema={"day": pl.Date, "intervals": pl.Int32})
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,8 @@ def check_forecasts(rows: pl.DataFrame, time_zone: str) -> list[Finding]:
         day=start.dt.convert_time_zone(time_zone).dt.date(),
     )
     findings: dict[Finding, tuple[Part, ...]] = {}
-    for _, own in sorted(rows.partition_by("area", as_dict=True).items()):
+    for area in rows["area"].unique().cast(pl.String).sort():
+        own = rows.filter(pl.col("area") == area)
         for finding, part in _check_area(own, time_zone):
             findings[finding] = (*findings.get(finding, ()), part)
     return [replace(finding, parts=parts) for finding, parts in findings.items()]
@@ -72,10 +75,8 @@ def check_forecasts(rows: pl.DataFrame, time_zone: str) -> list[Finding]:
 
 def _check_area(rows: pl.DataFrame, time_zone: str) -> Iterator[tuple[Finding, Part]]:
     area = rows["area"][0]
-    series = {
-        (str(market), str(vintage)): own.sort("minute")
-        for (market, vintage), own in rows.partition_by("market", "vintage", as_dict=True).items()
-    }
+    parted = rows.drop("area").partition_by("market", "vintage", as_dict=True, include_key=False)
+    series = {(str(key[0]), str(key[1])): own.sort("minute") for key, own in parted.items()}
     demand = {key: _known(own, "demand") for key, own in series.items()}
     for (market, vintage), own in sorted(series.items()):
         minutes = INTERVAL_MINUTES[market]
@@ -102,12 +103,17 @@ def _check_area(rows: pl.DataFrame, time_zone: str) -> Iterator[tuple[Finding, P
 
 
 def _known(rows: pl.DataFrame, part: Part) -> pl.DataFrame:
-    return rows.select(MINUTE, DAY, NEW, mw=f"{part}_mw").drop_nulls("mw")
+    mw = rows[f"{part}_mw"].alias("mw")
+    known = pl.DataFrame([rows["minute"], rows["day"], rows["new"], mw])
+    return known.drop_nulls("mw") if mw.has_nulls() else known
 
 
 def _gaps(rows: pl.DataFrame, part: Part, minutes: int, time_zone: str) -> pl.DataFrame:
     """Empty cells, and missing rows between two that are there. Like the checks below, it returns
     rows of `day` and `intervals`."""
+    minute = rows["minute"]
+    if not rows[f"{part}_mw"].has_nulls() and minute[-1] - minute[0] < len(minute) * minutes:
+        return NOTHING
     empty = rows.filter(NEW, pl.col(f"{part}_mw").is_null(), ~pl.col(f"no_{part}"))
     holes = (
         _known(rows, part)
@@ -126,25 +132,32 @@ def _frozen(known: pl.DataFrame, kind: str, minutes: int) -> pl.DataFrame:
     idle = IDLE_SHARE * MW.max().clip(0) >= MW if kind in ("solar", "wind") else MW == 0
     if kind == "demand":
         idle &= MW.abs().max() == 0
-    least = max(FROZEN_MINUTES // minutes, FROZEN_INTERVALS)
+    least, mw = max(FROZEN_MINUTES // minutes, FROZEN_INTERVALS), known["mw"].to_numpy()
+    repeats = np.flatnonzero((mw[1:] == mw[:-1]) & ((mw[1:] != 0) | (kind == "demand")))
+    if not (repeats[least - 2 :] - repeats[: 2 - least] == least - 2).any():
+        return NOTHING  # The usual answer, found quickly.
     run = ((MW.diff() != 0) | (MINUTE.diff() != minutes)).fill_null(True).cum_sum()
     runs = known.with_columns(run=run, idle=idle)
-    if runs.filter(pl.col("run") == pl.col("run").shift(least - 1), ~pl.col("idle")).is_empty():
-        return runs.clear().select(DAY, intervals=pl.col("run"))
     stuck = runs.filter(pl.len().over("run") >= least, ~pl.col("idle"), NEW)
     return stuck.select(DAY, intervals=1)
 
 
 def _spikes(known: pl.DataFrame, kind: str, minutes: int) -> pl.DataFrame:
     """A value far from the median of itself and two neighbours on each side."""
-    if minutes == 60:  # An ordinary peak lasts no longer than a spike.
-        return known.clear()
-    bar = pl.max_horizontal(
-        SPIKE_SHARES[kind] * MW.abs().quantile(0.95), SPIKE_STEPS * MW.diff().abs().quantile(0.9)
+    if minutes == 60 or known.height < 5:  # An hourly peak lasts no longer than a spike.
+        return NOTHING
+    mw, minute, new = (known[name].to_numpy() for name in ("mw", "minute", "new"))
+    steps = np.abs(np.diff(mw))
+    bar = max(
+        SPIKE_SHARES[kind] * np.quantile(np.abs(mw), 0.95, method="nearest"),
+        SPIKE_STEPS * np.quantile(steps, 0.9, method="nearest"),
     )
-    unbroken = MINUTE.shift(-2) - MINUTE.shift(2) == 4 * minutes
-    spike = ((MW - MW.rolling_median(5, center=True)).abs() > bar) & (bar > 0) & unbroken
-    return known.filter(spike, NEW).select(DAY, intervals=1)
+    # Three of the four neighbours are as far off as the median, which leaves few values to try.
+    off = [np.abs(mw[2:-2] - other) > bar for other in (mw[:-4], mw[1:-3], mw[3:-1])]
+    at = 2 + np.flatnonzero(np.any(off, axis=0) & (bar > 0) & new[2:-2])
+    median = np.median(mw[at[:, None] + np.arange(-2, 3)], axis=1)
+    at = at[(np.abs(mw[at] - median) > bar) & (minute[at + 2] - minute[at - 2] == 4 * minutes)]
+    return known[at].select(DAY, intervals=1) if len(at) else NOTHING
 
 
 def _changes_of_unit(
@@ -152,7 +165,7 @@ def _changes_of_unit(
 ) -> pl.DataFrame:
     """Dates whose level is far from that of the date before, or from the binding demand's."""
     level = MW.abs().median() if kind == "demand" else MW.abs().quantile(0.9)
-    days = known.group_by(DAY).agg(NEW.any(), level=level, intervals=pl.len()).sort(DAY)
+    days = known.lazy().group_by(DAY).agg(NEW.any(), level=level, intervals=pl.len()).sort(DAY)
     days = days.filter(pl.col("level") > 0)
     if kind != "demand":  # Part of a day may be all night.
         days = days.filter(pl.col("intervals") * minutes >= 20 * 60)
@@ -163,7 +176,7 @@ def _changes_of_unit(
 
     wrong = far_from(pl.col("level").shift()) & (NEW | NEW.shift())
     if kind == "demand" and actual_demand is not None:
-        actual = actual_demand.group_by(DAY).agg(actual=level)
+        actual = actual_demand.lazy().group_by(DAY).agg(actual=level)
         days = days.join(actual, "day", "left", maintain_order="left")
         wrong |= far_from(pl.col("actual")) & NEW
-    return days.filter(wrong)
+    return days.filter(wrong).collect()

@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Literal
 
@@ -26,6 +26,9 @@ Repeat = Literal["skip", "compare", "store"]
 
 COMPARED = timedelta(days=7)
 """How much history on either side of a file its rows are checked against."""
+
+Span = tuple[str, datetime, datetime]
+"""An area, and the first and last instants of its history to check."""
 
 
 @dataclass(frozen=True)
@@ -94,18 +97,23 @@ def ingest(
         stored = history.is_stored(session, key)
         if stored and (repeat == "skip" or history.is_latest(session, key)):
             return Ingested(name, already_stored=True)
+        earlier_id = history.last_reading(session, key)
     table = read()
-    if stored and repeat == "compare":
-        return Ingested(name, already_stored=True, overruled=_count_overruled(workspace, table))
+    if earlier_id is not None and repeat != "store":
+        # Under new settings a file may correct its own rows, but not those of a later file.
+        overruled = _count_overruled(workspace, table, 0 if stored else earlier_id)
+        if stored or overruled:
+            return Ingested(name, already_stored=True, overruled=overruled)
     merge = history.merge_forecasts if isinstance(table, Forecasts) else history.merge_capacities
     with workspace.database.write() as session:
         if repeat != "store" and history.is_stored(session, key):
             return Ingested(name, already_stored=True)
         file_id = history.add_file(session, name, key)
         changes = merge(session, file_id, table.rows)
-    findings = _check(workspace, file_id, table.rows) if isinstance(table, Forecasts) else ()
-    notes = (*table.notes, *_namesakes(workspace, table.rows))
-    return Ingested(name, table.rows.height, changes, notes=notes, findings=findings)
+    rows, notes = table.rows.height, (*table.notes, *_namesakes(workspace, table.rows))
+    spans = _spans(table.rows) if isinstance(table, Forecasts) else []
+    del table  # The checks need its memory.
+    return Ingested(name, rows, changes, notes=notes, findings=_check(workspace, file_id, spans))
 
 
 def _namesakes(workspace: Workspace, rows: pl.DataFrame) -> list[str]:
@@ -120,15 +128,20 @@ def _namesakes(workspace: Workspace, rows: pl.DataFrame) -> list[str]:
     ]
 
 
-def _check(workspace: Workspace, file_id: int, rows: pl.DataFrame) -> tuple[Finding, ...]:
-    """In the stored history, since a day is too little to judge by, and parts come separately."""
+def _spans(rows: pl.DataFrame) -> list[Span]:
     start = pl.col("interval_start")
     spans = (
         rows.lazy().group_by("area").agg(first=start.min() - COMPARED, last=start.max() + COMPARED)
     )
+    return sorted(spans.collect(engine="streaming").rows())
+
+
+def _check(workspace: Workspace, file_id: int, spans: list[Span]) -> tuple[Finding, ...]:
+    """In the stored history, since a day is too little to judge by, and parts come separately."""
     findings: list[Finding] = []
     with workspace.database.read() as session:
-        for area, first, last in sorted(spans.collect(engine="streaming").rows()):
+        session.limit_memory()
+        for area, first, last in spans:
             around = session.query(
                 "forecasts_around", area=area, file_id=file_id, first_start=first, last_start=last
             )
@@ -136,11 +149,11 @@ def _check(workspace: Workspace, file_id: int, rows: pl.DataFrame) -> tuple[Find
     return tuple(findings)
 
 
-def _count_overruled(workspace: Workspace, table: Forecasts | Capacities) -> int:
+def _count_overruled(workspace: Workspace, table: Forecasts | Capacities, after_id: int) -> int:
     with workspace.database.read() as session:
         if isinstance(table, Forecasts):
-            return history.differing_forecasts(session, table.rows)
-        return history.differing_capacities(session, table.rows)
+            return history.differing_forecasts(session, table.rows, after_id)
+        return history.differing_capacities(session, table.rows, after_id)
 
 
 def _file_key(path: Path, time_zone: str, reading: Reading) -> str:
@@ -149,6 +162,7 @@ def _file_key(path: Path, time_zone: str, reading: Reading) -> str:
     settings = [json.dumps(given, sort_keys=True)] if given else []
     try:
         with path.open("rb") as file:
-            return digest(hashlib.file_digest(file, "sha256").hexdigest(), time_zone, *settings)
+            content = hashlib.file_digest(file, "sha256").hexdigest()
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from error
+    return f"{content}:{digest(time_zone, *settings)}"

@@ -78,6 +78,12 @@ class Session:
         """Run a statement that returns nothing."""
         self.connection.execute(sql, parameters)
 
+    def limit_memory(self) -> None:
+        """For a pass over a large history, all of which DuckDB would otherwise keep in memory."""
+        threads = min(self.value("SELECT current_setting('threads')"), 4)  # Each needs its share.
+        self.execute("SET threads = ?", threads)
+        self.execute("SET memory_limit = '600MB'")
+
     def offer(self, name: str, frame: pl.DataFrame) -> None:
         """Let SQL read a frame as the table `name`."""
         typed = frame.with_columns(pl.col(pl.Null).cast(pl.String))
