@@ -52,6 +52,7 @@ class DayClearing:
         binding = inputs.forecasts.filter(pl.col("interval_start").is_in(cleared), market="rtd")
         demand = binding.group_by("area").agg(pl.col("demand_mw").sum())
         self.warnings = (
+            *source.notes,
             *market_notes.start_warnings(start, layout, self._local(LEAD_IN - 1)),
             *market_notes.day_warnings(layout, self._timeline, settings.market, demand),
         )
