@@ -1,6 +1,6 @@
 """One open connection: SQL files and parameters in, Polars frames out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -27,12 +27,16 @@ def sql_names(folder: str) -> list[str]:
 
 @dataclass(frozen=True)
 class _ArrowStream:
-    """Shows DuckDB a frame as a bare Arrow stream, which it can read without pyarrow."""
+    """Shows DuckDB a frame as a bare Arrow stream, which it can read without pyarrow.
 
-    frame: pl.DataFrame
+    A transaction keeps every stream that it was shown, so a stream does not own its frame.
+    """
+
+    frames: dict[str, pl.DataFrame]
+    name: str
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
-        return self.frame.__arrow_c_stream__(requested_schema)
+        return self.frames[self.name].__arrow_c_stream__(requested_schema)
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,7 @@ class Session:
     """Values reach SQL only as parameters, variables or frames."""
 
     connection: duckdb.DuckDBPyConnection
+    _offered: dict[str, pl.DataFrame] = field(default_factory=dict, compare=False, repr=False)
 
     def set(self, **variables: object) -> None:
         """Set the variables that the SQL files read with `getvariable`."""
@@ -86,5 +91,5 @@ class Session:
 
     def offer(self, name: str, frame: pl.DataFrame) -> None:
         """Let SQL read a frame as the table `name`."""
-        typed = frame.with_columns(pl.col(pl.Null).cast(pl.String))
-        self.connection.register(name, _ArrowStream(typed))
+        self._offered[name] = frame.with_columns(pl.col(pl.Null).cast(pl.String))
+        self.connection.register(name, _ArrowStream(self._offered, name))
