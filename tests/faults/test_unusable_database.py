@@ -15,6 +15,7 @@ from tests.support import make_workspace, synthetic_forecasts
 HEADERS_BYTES, BLOCK_BYTES = 3 * 4096, 256 * 1024
 COMMANDS = [
     "backfill 2021-06-09 2021-06-10",
+    "backtest 2021-06-09 2021-06-10",
     "backup",
     "demo",
     "download 2021-06-09 2021-06-10",

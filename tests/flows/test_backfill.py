@@ -67,7 +67,7 @@ def test_clearing_a_date_redoes_the_next_and_a_broken_system_fails_each(flexramp
     rows = pl.concat([synthetic_forecasts(FIRST, date(2021, 6, 8)), *days])
     market = make_market(tmp_path / "flexramp-workspace", rows)
     command = ("backfill", "2021-06-09", "2021-06-10")
-    assert "Prices in 12 intervals" in flexramp("run", "--date", "2021-06-10").out
+    assert "RTD priced 12 intervals" in flexramp("run", "--date", "2021-06-10").out
     assert table(market, "windows")["free_start"][0]
 
     assert "ran 2 dates" in flexramp(*command).err

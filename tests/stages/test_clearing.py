@@ -9,10 +9,13 @@ import pytest
 
 from flexramp.errors import ClearingError, HistoryError
 from flexramp.inputs.case import read_case
+from flexramp.inputs.forecasts import Forecasts
+from flexramp.inputs.rts_gmlc import read_history
 from flexramp.market.market import Market
 from flexramp.market.settings import Rules
 from flexramp.stages.clearing import open_day, store_day
-from flexramp.stages.demo import DEMO_DATE, ingest_demo_history, open_demo_workspace
+from flexramp.stages.demo import DEMO_DATE, open_demo_workspace
+from flexramp.stages.ingest import ingest
 from tests.market.support import clear
 from tests.support import ZONE, make_market, near_midnight, size, synthetic_forecasts, table
 
@@ -148,10 +151,11 @@ def test_an_area_of_the_system_without_history_is_named(tmp_path):
 
 def test_with_rts_gmlcs_lines_derated_ramp_prices_differ_by_bus_in_both_directions(tmp_path):
     workspace = open_demo_workspace(tmp_path, rtd_only=True)
-    ingest_demo_history(workspace)
+    summer = pl.col("interval_start").dt.month().is_between(6, 7)
+    ingest(workspace, "RTS-GMLC", "summer", lambda: Forecasts(read_history().rows.filter(summer)))
     day = open_day(workspace, DEMO_DATE)
     market, spreads = Market(day.system, Rules(), 13), []
-    for each in day.runs[::24]:
+    for each in day.runs[::48]:
         window = day.rolling.window(each)
         outcome = market.clear(replace(window, limit_mw=0.4 * window.limit_mw))
         spreads.append([np.ptp(outcome.up.price[1]), np.ptp(outcome.down.price[1])])

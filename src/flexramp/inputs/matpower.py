@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import Final
 
 from flexramp.errors import InputError
-from flexramp.grid.elements import Bus, DcLine, Line, Transfer
+from flexramp.grid.elements import Bus, DcLine, Line
 from flexramp.grid.network import BASE_MVA
 from flexramp.grid.quantities import LARGEST
 from flexramp.inputs.matpower_costs import as_bid
 from flexramp.inputs.matpower_syntax import Row, read_fields
 from flexramp.inputs.places import Places, element
 from flexramp.market.case import Case
-from flexramp.market.case_rows import CaseArea, CaseResource
+from flexramp.market.case_rows import CaseArea, CaseResource, CaseTransfer
 from flexramp.market.settings import Penalties
 from flexramp.phrases import count
 
@@ -173,11 +173,13 @@ class _Reader:
             for bus, area in self._area.items()
         ]
 
-    def _transfers(self, ties: list[Line | DcLine]) -> list[Transfer]:
+    def _transfers(self, ties: list[Line | DcLine]) -> list[CaseTransfer]:
         """Areas that touch trade freely: only the network limits them."""
         pairs = {tuple(sorted((self._area[tie.from_bus], self._area[tie.to_bus]))) for tie in ties}
         return [
-            Transfer(from_area=a, to_area=b, limit_mw=LARGEST) for a, b in sorted(pairs) if a != b
+            CaseTransfer(from_area=a, to_area=b, limit_mw=LARGEST)
+            for a, b in sorted(pairs)
+            if a != b
         ]
 
     def _links(self, table: str, prefix: str) -> Iterator[tuple[str, Cells, dict[str, str]]]:
