@@ -23,6 +23,8 @@ class PypsaPeer:
         logging.disable(logging.WARNING)
         warnings.simplefilter("ignore", FutureWarning)
         self._system, self._layout = system, Layout(system)
+        hours = window.intervals * window.minutes / 60
+        self._no_load_cost = hours * sum(resource.no_load_cost for resource in system.resources)
         self._stepped = np.array([len(r.steps or ()) > 1 for r in system.resources])
         network = self._network = pypsa.Network(snapshots=range(window.intervals))
         network.snapshot_weightings["objective"] = window.minutes / 60
@@ -73,7 +75,7 @@ class PypsaPeer:
         )
         if status != "ok":
             raise RuntimeError(f"PyPSA found no optimum: {condition}")
-        return float(self._network.objective)
+        return float(self._network.objective) + self._no_load_cost
 
     def _frame(self, values: np.ndarray, names: Sequence[str]) -> pd.DataFrame:
         return pd.DataFrame(values, self._network.snapshots, pd.Index(names, name="name"))
