@@ -16,11 +16,12 @@ class EnergyBudget:
     """A battery aims for the day-ahead market's charge, which itself aims to end half full.
 
     A window may use the energy that the markets before it planned for its span, and its part by
-    time of what the day's plan leaves of the limit.
+    time of what the day's plan leaves of the limit. Past midnight and past every plan, it has its
+    part by time of the next day's limit.
     """
 
     def __init__(self, fleet: Fleet, base: Window, day: range, start: Handover) -> None:
-        self._fleet, self._day, self._planned = fleet, day, False
+        self._fleet, self._day, self._planned_until = fleet, day, day.stop
         halfway_mwh, capacity_mwh = base.stored.initial_mwh, fleet.values("max_mwh", 0)
         self.charge_mwh = np.fmin(
             np.where(np.isnan(start.charge_mwh), halfway_mwh, start.charge_mwh), capacity_mwh
@@ -45,7 +46,8 @@ class EnergyBudget:
             self.charge_mwh = outcome.charge_mwh[0].clip(0, self._fleet.values("max_mwh", 0))
             self._use_mwh[run.position] = use_mw[0] / HOUR
             return
-        self._use_mwh[span], self._planned = use_mw.repeat(run.step, axis=0) / HOUR, True
+        self._use_mwh[span] = use_mw.repeat(run.step, axis=0) / HOUR
+        self._planned_until = max(self._planned_until, span.stop)
         if run.market == "day-ahead":
             gain_mwh = np.diff(outcome.charge_mwh, axis=0, prepend=self.charge_mwh[None]) / run.step
             path_mwh = self.charge_mwh + gain_mwh.repeat(run.step, axis=0).cumsum(axis=0)
@@ -57,7 +59,7 @@ class EnergyBudget:
         due = np.where(ends <= midnight, min(ends[-1], midnight), ends[-1])
         planned_mwh = self._use_mwh[position:].cumsum(axis=0)[due - position - 1]
         today = (np.minimum(due, midnight) - position) / (midnight - position)
-        tomorrow = np.maximum(due - midnight, 0) / len(self._day) * (not self._planned)
+        tomorrow = np.maximum(due - self._planned_until, 0) / len(self._day)
 
         def share(key: str, unlimited: float) -> Floats:
             limit_mwh = fleet.values(key)

@@ -9,7 +9,7 @@ from flexramp.cascade.handover import Handover
 from flexramp.cascade.holdings import Holdings
 from flexramp.cascade.plan import Plan
 from flexramp.cascade.pools import Pools
-from flexramp.cascade.runs import LEAD_IN, Run, schedule
+from flexramp.cascade.runs import HOUR, LEAD_IN, Run, schedule
 from flexramp.cascade.settings import MarketSettings
 from flexramp.cascade.sufficiency import Standing, run_test
 from flexramp.cascade.timeline import Sizer, Timeline
@@ -101,6 +101,8 @@ class Rolling:
         for hour in self.pools.hours_to_test(position):
             start = hour - LEAD_IN
             nearest = int(np.clip(start - first, 0, len(energy_mw) - 1))
+            if start - (first + nearest) > HOUR:
+                continue  # After a gap, an old schedule says nothing of where the units stand.
             standing = Standing(
                 energy_mw=energy_mw[nearest],
                 net_export_mw=export_mw[nearest],
@@ -117,6 +119,10 @@ class Rolling:
 
 
 def _usable(start: Handover, fleet: Fleet) -> Handover:
-    """A unit that ran from zero the day before may be anywhere below its minimum."""
+    """A unit that ran from zero the day before may be anywhere below its minimum.
+
+    One that runs from zero now has stopped any pumping.
+    """
+    energy_mw = np.where(~fleet.committable & (start.on == 0), 0, start.energy_mw)
     unsure = fleet.committable & np.isnan(start.on)
-    return replace(start, energy_mw=np.where(unsure, np.nan, start.energy_mw))
+    return replace(start, energy_mw=np.where(unsure, np.nan, energy_mw))

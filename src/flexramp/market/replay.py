@@ -1,6 +1,7 @@
 """Turning a window back into a case, so that it can be cleared again on its own."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ def as_case(system: System, rules: Rules, window: Window) -> Case:
         limit_mw=window.limit_mw,
         emergency_mw=window.emergency_mw,
     )
+    window = _as_written(window)
     resources = _rows(
         system.resources,
         min_mw=window.min_mw,
@@ -70,6 +72,19 @@ def as_case(system: System, rules: Rules, window: Window) -> Case:
             "requirements": [row for each in needs for row in _requirements(*each)],
             "curves": [row for each in needs for row in _curves(*each)],
         }
+    )
+
+
+def _as_written(window: Window) -> Window:
+    """The same problem, without what a case refuses: solver noise, and reserve with no offer."""
+    reserves, off = window.reserves, window.commitment.initial_on == 0
+    held_mw, offer_mw = reserves.held_mw.clip(0), reserves.offer_mw
+    if reserves.fixed:  # It is held whatever the offer.
+        offer_mw = np.where(offer_mw.any(axis=0), offer_mw, held_mw)
+    return replace(
+        window,
+        initial_mw=np.where(off, np.minimum(window.initial_mw, 0), window.initial_mw),
+        reserves=replace(reserves, held_mw=held_mw * offer_mw.any(axis=0), offer_mw=offer_mw),
     )
 
 

@@ -53,7 +53,7 @@ class DayClearing:
         demand = binding.group_by("area").agg(pl.col("demand_mw").sum())
         self.warnings = (
             *source.notes,
-            *market_notes.start_warnings(start, layout, self._local(LEAD_IN - 1)),
+            *market_notes.start_warnings(start, self.system, self._local(LEAD_IN - 1)),
             *market_notes.day_warnings(layout, self._timeline, settings.market, demand),
         )
         if "day-ahead" in inputs.on_reference and not settings.market.rtd_only:
@@ -133,6 +133,8 @@ class DayClearing:
             saved = f"Replay it with: flexramp clear {path}"
         except OSError as unsaved:
             saved = f"It could not be saved as {path}: {unsaved.strerror}"
+        except ValueError as unsaved:
+            saved = f"It could not be written as a case: {unsaved}"
         return ClearingError(f"window {self.name(run)}: {error}. {saved}")
 
 

@@ -12,6 +12,7 @@ from flexramp.cascade.runs import QUARTER, Run
 from flexramp.cascade.settings import MarketSettings
 from flexramp.cascade.timeline import Timeline, known
 from flexramp.grid.layout import Layout
+from flexramp.grid.system import System
 from flexramp.market.outcome import Outcome, Slack
 from flexramp.market.window import Window
 from flexramp.phrases import count
@@ -49,16 +50,23 @@ def day_warnings(
             )
 
 
-def start_warnings(start: Handover, layout: Layout, before: datetime) -> Iterator[str]:
-    """Of the resources that have no stored dispatch in the interval `before` the date."""
-    free = [layout.resources[each] for each in np.flatnonzero(np.isnan(start.energy_mw))]
-    if len(free) == len(layout.resources):
+def start_warnings(start: Handover, system: System, before: datetime) -> Iterator[str]:
+    """Of the resources that have no stored dispatch or status in the interval `before`."""
+    resources, new = system.resources, np.isnan(start.energy_mw)
+    free = [resources[each].name for each in np.flatnonzero(new)]
+    if len(free) == len(resources):
         yield (
             f"no dispatch is stored for {before:%Y-%m-%d %H:%M}, "
             "so the first window is free of ramp limits"
         )
     elif free:
         yield f"{count(len(free), 'new resource')}, such as {free[0]}, start free of ramp limits"
+    dispatched = (resources[each] for each in np.flatnonzero(np.isnan(start.on) & ~new))
+    if unsure := [each.name for each in dispatched if each.committable]:
+        yield (
+            f"the day before did not commit {count(len(unsure), 'unit')}, such as {unsure[0]}, "
+            "so the first status and the first move are free"
+        )
 
 
 def window_warnings(run: Run, outcome: Outcome) -> Iterator[str]:
