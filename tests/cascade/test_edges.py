@@ -61,3 +61,10 @@ def test_a_window_with_solver_noise_and_reserve_whose_offer_has_ended_replays(ma
     replayed = Market(case, case, case.intervals).clear(case.window())
     cleared = Market(grid, rules, window.intervals).clear(window)
     assert replayed.interval_cost == pytest.approx(cleared.interval_cost)
+
+
+def test_units_of_unknown_status_do_not_fail_the_first_hour_downward():
+    grid = system(peaker("gas", 10))
+    start = state(grid, energy_mw=[80], net_export_mw=[0])
+    day = timeline(grid, 1, demand(1, {0: 80}), (30, 30))
+    assert Day(grid, day, start).run(until=LEAD_IN + 1).rolling.pools.tests(day.day).is_empty()

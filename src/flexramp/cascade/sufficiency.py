@@ -108,7 +108,8 @@ def _reach_mw(
     each_mw = sure_ramp_mw(fleet, forecast, direction)[start + 1 : ends[-1] + 1]
     ramp_mw = np.where(forecast.outage[ends], np.inf, each_mw.cumsum(axis=0)[ends - start - 1])
     if direction == "down":
-        return np.where(was_on, np.where(on, np.minimum(room_mw, ramp_mw), energy_mw), 0)
+        off_mw = np.where(np.isnan(energy_mw), np.nan, 0)  # An unknown status is not off.
+        return np.where(was_on, np.where(on, np.minimum(room_mw, ramp_mw), energy_mw), off_mw)
     minutes = (ends - start)[:, None] * forecast.minutes
     wait = np.maximum(
         fleet.values("start_minutes"), 60 * (fleet.values("min_down_hours") - standing.hours)
