@@ -223,6 +223,7 @@ def test_a_second_serve_gets_one_message(flexramp, workspace, url, monkeypatch):
     assert "Choose another port" in flexramp("serve", "--port", port).only_error
 
 
+@pytest.mark.slow
 def test_another_workspace_shares_the_server_until_sigterm(api, url, tmp_path):
     command = [FLEXRAMP, "serve", "-w", tmp_path / "guest"]
     with started(command, tmp_path, PREFECT_API_URL=f"{url}/api") as guest:

@@ -67,7 +67,14 @@ def test_nothing_is_written_to_the_users_prefect_folder(failed_run, user_home):
     assert not (user_home / ".prefect").exists()
 
 
-@pytest.mark.parametrize(("stop", "code"), [("SIGINT", 130), ("SIGTERM", 143), ("SIGKILL", -9)])
+@pytest.mark.parametrize(
+    ("stop", "code"),
+    [
+        ("SIGINT", 130),
+        pytest.param("SIGTERM", 143, marks=pytest.mark.slow),
+        pytest.param("SIGKILL", -9, marks=pytest.mark.slow),
+    ],
+)
 def test_an_interrupted_run_shows_as_crashed_and_leaves_no_process(
     failed_run, workspace, tmp_path, stop, code
 ):

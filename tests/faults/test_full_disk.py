@@ -11,6 +11,7 @@ from tests.support import exported, synthetic_forecasts
 NO_ROOM = "cannot be written: File too large"
 
 
+@pytest.mark.slow
 def test_each_stage_says_so_loses_nothing_and_finishes_once_there_is_room(workspace, undisturbed):
     for step in ("ingest", "size", "clear", "publish"):
         before, waiting = results(workspace), inbox_files(workspace)

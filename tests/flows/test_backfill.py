@@ -22,6 +22,7 @@ def workspace(tmp_path):
     return make_workspace(tmp_path / "flexramp-workspace", synthetic_forecasts())
 
 
+@pytest.mark.slow
 def test_only_the_dates_that_a_correction_touches_are_redone(flexramp, workspace):
     command = ("backfill", "2021-06-09", "2021-06-11")
     assert flexramp(*command).code == 0
@@ -62,6 +63,7 @@ def test_a_date_that_cannot_be_published_does_not_stop_the_next(flexramp, worksp
     assert (workspace.output / "curves" / "2021-06-10.parquet").is_file()
 
 
+@pytest.mark.slow
 def test_clearing_a_date_redoes_the_next_and_a_broken_system_fails_each(flexramp, tmp_path):
     days = [near_midnight(date(2021, 6, day)) for day in (9, 10)]
     rows = pl.concat([synthetic_forecasts(FIRST, date(2021, 6, 8)), *days])

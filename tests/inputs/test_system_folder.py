@@ -203,6 +203,7 @@ def test_a_table_under_another_name_is_not_passed_over(root, old, new, message):
         read(root)
 
 
+@pytest.mark.slow
 def test_the_example_clears_as_its_readme_says(root, monkeypatch):
     monkeypatch.setattr(sys, "argv", ["make_forecasts.py", str(root / "forecasts.csv")])
     runpy.run_path(str(root / "make_forecasts.py"), run_name="__main__")
