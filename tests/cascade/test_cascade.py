@@ -233,3 +233,8 @@ def test_without_commitment_a_unit_runs_from_zero_on_the_envelope_of_its_cost():
     (relaxed,) = always_on(system(peaker(price=None, steps=steps, no_load_cost=900))).resources
     # The mean cost is least at 80 MW: (900 + 500 + 600) / 80.
     assert (relaxed.min_mw, relaxed.no_load_cost, relaxed.steps) == (0, 0, ((80, 25), (100, 40)))
+
+
+def test_without_commitment_a_unit_keeps_its_minimum_while_it_must_run():
+    (relaxed,) = always_on(system(peaker(must_run=[0, 1, 0]))).resources
+    assert relaxed.min_mw == (0, 20, 0)

@@ -17,7 +17,10 @@ _KEPT = {
 
 
 def always_on(system: System) -> System:
-    """Each committable unit runs from zero, on the convex envelope of its cost. None pumps."""
+    """Each committable unit runs from zero, on the convex envelope of its cost.
+
+    It keeps its minimum only while it must run, and does not pump.
+    """
     resources = tuple(Resource.model_validate(_relaxed(each)) for each in system.resources)
     return system.model_copy(update={"resources": resources, "reserve_zones": ()})
 
@@ -29,7 +32,8 @@ def _relaxed(resource: Resource) -> dict[str, Any]:
     if not resource.committable or np.all(resource.must_run):
         return fields
     high_mw = float(np.max(resource.max_mw))
-    fields |= {"min_mw": 0, "no_load_cost": 0}
+    floor_mw = np.array(resource.min_mw, ndmin=1) * np.array(resource.must_run)
+    fields |= {"min_mw": as_quantity(floor_mw), "no_load_cost": 0}
     if resource.steps is None:
         spread = resource.no_load_cost / high_mw if high_mw else 0
         return fields | {"price": as_quantity(np.array(resource.price, float, ndmin=1) + spread)}
