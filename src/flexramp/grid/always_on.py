@@ -13,6 +13,7 @@ _KEPT = {
     *("ramp_mw_per_min", "ramp_down_mw_per_min", "ramp_steps", "forbidden_mw"),
     *("flexible", "outage", "transition"),
     *("max_mwh", "min_mwh", "efficiency", "daily_max_mwh", "daily_min_mwh"),
+    *("scheduling_point", "ghg_price", "ghg_mw", "supplier", "default_price"),
 }
 
 

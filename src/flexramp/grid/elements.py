@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from flexramp.grid.quantities import Limit, Name, Number, Quantity, crosses
+from flexramp.grid.quantities import Limit, Name, Number, Quantity, Switch, crosses
 from flexramp.schema import Schema
 
 STATIC = " (static)"
@@ -15,7 +15,12 @@ class Area(Schema):
     """A balancing area."""
 
     name: Name = Field(description="As in the forecast table.")
-    base_transfer_mw: Quantity = Field(0.0, description="Net export agreed ahead of the market.")
+    base_transfer_mw: Quantity = Field(
+        0.0, description="Net export agreed ahead of the market, beside its `base` transfers."
+    )
+    ghg_regulated: bool = Field(False, description="Whether it is in the greenhouse-gas zone.")
+    host: bool = Field(False, description="Whether it runs the market. At most one area does.")
+    contingency: Switch = Field(0.0, description="1 while it is in contingency. Only RTD heeds it.")
 
 
 class Bus(Schema):
@@ -77,14 +82,24 @@ class Transfer(Schema):
 
     from_area: Name = Field(description="A positive schedule leaves this area.")
     to_area: Name = Field(description="The other area.")
-    limit_mw: Limit = Field(description="Either way.")
-    kind: Literal["dynamic", "static"] = Field(
-        "dynamic", description="RTD keeps a static one at FMM's schedule."
+    limit_mw: Limit = Field(description="Either way. Of a base transfer, its schedule.")
+    kind: Literal["dynamic", "static", "base"] = Field(
+        "dynamic",
+        description="RTD keeps a static one at FMM's schedule. A base one is always fixed.",
     )
+    intertie: Name | None = Field(None, description="A base one counts as an import over this.")
 
     @property
     def name(self) -> str:
-        return f"{self.from_area} to {self.to_area}{STATIC * (self.kind == 'static')}"
+        """A tie may have one of each kind."""
+        ends = f"{self.from_area} to {self.to_area}"
+        return ends if self.kind == "dynamic" else f"{ends} ({self.kind})"
+
+    @model_validator(mode="after")
+    def _only_base_on_intertie(self) -> Self:
+        if self.intertie and self.kind != "base":
+            raise ValueError(f"transfer {self.name}: only a base transfer counts in an intertie")
+        return self
 
 
 class ReserveZone(Schema):

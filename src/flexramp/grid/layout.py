@@ -41,6 +41,10 @@ class Layout:
         ]
         self.in_reserve_zone = np.array(members, dtype=bool).reshape(-1, len(buses))
 
+        self.base_transfer = np.array([each.kind == "base" for each in system.transfers], bool)
+        self.ghg_regulated = np.array([area.ghg_regulated for area in system.areas])
+        self.nodes = Nodes(system, self.buses)
+
         shares = np.array([bus.load_share for bus in buses])
         self.load_share: Floats = shares / np.bincount(self.bus_area, shares)[self.bus_area]
 
@@ -51,6 +55,40 @@ class Layout:
     def area_totals(self, resource_mw: Floats) -> Floats:
         """(rows, resources) becomes (rows, areas)."""
         return totals(resource_mw, self.resource_area, len(self.areas))
+
+    def net_exports(self, transfer_mw: Floats) -> Floats:
+        """(rows, transfers) becomes (rows, areas)."""
+        ends = self.transfer_from, self.transfer_to
+        sent_mw, received_mw = (totals(transfer_mw, end, len(self.areas)) for end in ends)
+        return sent_mw - received_mw
+
+
+class Nodes:
+    """Interties, scheduling points and aggregate nodes, and what belongs to each."""
+
+    def __init__(self, system: System, buses: Sequence[str]) -> None:
+        points = system.scheduling_points
+        self.interties = tuple(each.name for each in system.interties)
+        self.points = tuple(point.name for point in points)
+        self.aggregates = tuple(node.name for node in system.aggregate_nodes)
+        self.point_bus = positions((point.bus for point in points), buses)
+
+        def counts_in(lists: Sequence[Sequence[str | None]]) -> Floats:
+            table = [[name in each for name in self.interties] for each in lists]
+            return np.array(table, dtype=float).reshape(len(lists), len(self.interties))
+
+        limits = {point.name: point.interties for point in points}
+        self.point_interties = counts_in(list(limits.values()))
+        """(points, interties): 1 where it counts. The next two are by resource and by transfer."""
+        self.resource_interties = counts_in(
+            [limits.get(resource.scheduling_point or "", ()) for resource in system.resources]
+        )
+        self.transfer_interties = counts_in([[each.intertie] for each in system.transfers])
+        self.weights: Floats = np.zeros((len(self.aggregates), len(buses)))
+        """(aggregates, buses). Each row sums to 1."""
+        for row, node in zip(self.weights, system.aggregate_nodes, strict=True):
+            row[positions(node.buses, buses)] = list(node.buses.values())
+            row /= row.sum()
 
 
 def positions(names: Iterable[str], among: Sequence[str]) -> Integers:

@@ -125,7 +125,29 @@ class _Reserves(_Commitment):
         return self
 
 
-class Resource(_Reserves):
+class _Trading(_Reserves):
+    scheduling_point: Name | None = Field(None, description="For an import or an export.")
+    ghg_price: Limit | None = Field(
+        None, description="Its adder for energy attributed to the greenhouse-gas zone, $/MWh."
+    )
+    ghg_mw: Limit | None = Field(None, description="The most that may be. By default, all.")
+    supplier: Name | None = Field(
+        None, description="Who controls it, for the test of market power. By default, itself."
+    )
+    default_price: Quantity | None = Field(
+        None, description="Its default energy bid, $/MWh. Without one, it is never mitigated."
+    )
+
+    @model_validator(mode="after")
+    def _check_attribution(self) -> Self:
+        if self.ghg_price is None and self.ghg_mw is not None:
+            raise ValueError(f"resource {self.name} has ghg_mw, but no ghg_price")
+        if self.ghg_price is not None and (np.min(self.min_mw) < 0 or self.pump_mw):
+            raise ValueError(f"resource {self.name} can draw power, so it takes no ghg_price")
+        return self
+
+
+class Resource(_Trading):
     """A generator or a battery, or with negative energy an export or a responsive load."""
 
     max_mwh: Size | None = Field(None, description="A battery's capacity. It charges below 0 MW.")

@@ -7,6 +7,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from flexramp.grid.elements import Area, Bus, DcLine, Flowgate, Line, ReserveZone, Transfer
+from flexramp.grid.nodes import AggregateNode, Intertie, SchedulingPoint
 from flexramp.grid.quantities import Name
 from flexramp.grid.resource import Resource
 from flexramp.schema import Schema
@@ -27,6 +28,9 @@ class System(Schema):
     transfers: tuple[Transfer, ...] = ()
     resources: tuple[Resource, ...] = Field(min_length=1)
     reserve_zones: tuple[ReserveZone, ...] = ()
+    interties: tuple[Intertie, ...] = ()
+    scheduling_points: tuple[SchedulingPoint, ...] = ()
+    aggregate_nodes: tuple[AggregateNode, ...] = ()
     contingencies: tuple[Name, ...] = Field((), description="Lines whose loss must be survivable.")
 
     @property
@@ -70,6 +74,52 @@ class System(Schema):
         for zone in self.reserve_zones:
             _known(f"reserve zone {zone.name}", "area", zone.areas, {a.name for a in self.areas})
             _known(f"reserve zone {zone.name}", "bus", zone.buses, {b.name for b in self.all_buses})
+        return self
+
+    @model_validator(mode="after")
+    def _check_nodes(self) -> Self:
+        buses = {bus.name for bus in self.all_buses}
+        interties = _unique("intertie", (each.name for each in self.interties))
+        points = {point.name: point for point in self.scheduling_points}
+        nodes: tuple[SchedulingPoint | AggregateNode, ...]
+        nodes = (*self.scheduling_points, *self.aggregate_nodes)
+        _unique("node", (node.name for node in nodes))
+        for point in self.scheduling_points:
+            _known(f"scheduling point {point.name}", "bus", [point.bus], buses)
+            _known(f"scheduling point {point.name}", "intertie", point.interties, interties)
+        for node in self.aggregate_nodes:
+            _known(f"aggregate node {node.name}", "bus", node.buses, buses)
+            if not any(node.buses.values()):
+                raise ValueError(f"aggregate node {node.name}: all its weights are 0")
+        for transfer in (each for each in self.transfers if each.intertie):
+            _known(f"transfer {transfer.name}", "intertie", [str(transfer.intertie)], interties)
+        for resource in self.resources:
+            if name := resource.scheduling_point:
+                _known(f"resource {resource.name}", "scheduling point", [name], set(points))
+                if points[name].bus != resource.bus:
+                    raise ValueError(
+                        f"resource {resource.name} is at bus {resource.bus}, "
+                        f"but its scheduling point is at {points[name].bus}"
+                    )
+        return self
+
+    @model_validator(mode="after")
+    def _check_roles(self) -> Self:
+        hosts = [area.name for area in self.areas if area.host]
+        if len(hosts) > 1:
+            raise ValueError(f"area {hosts[1]} is the host, and so is {hosts[0]}")
+        regulated = {area.name for area in self.areas if area.ghg_regulated}
+        inside = {bus.name for bus in self.all_buses if bus.area in regulated}
+        for resource in (each for each in self.resources if each.ghg_price is not None):
+            if not regulated:
+                raise ValueError(
+                    f"resource {resource.name} has a ghg_price, but no area is ghg_regulated"
+                )
+            if resource.bus in inside:
+                raise ValueError(
+                    f"resource {resource.name} is inside the greenhouse-gas zone: "
+                    "add its ghg_price to its energy bid"
+                )
         return self
 
     @model_validator(mode="after")

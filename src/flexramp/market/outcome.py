@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Final, Literal
 
 from flexramp.arrays import Flags, Floats
+from flexramp.market.window import Losses
 from flexramp.terms import Direction
 
 Scenario = Literal["base", "up", "down"]
@@ -17,7 +18,7 @@ class Constraint:
     interval: int
     scenario: Scenario
     kind: str
-    """line, flowgate, island, transfer, DC line, leaning up or leaning down."""
+    """docs/clearing.md lists them."""
     name: str
     outage: str | None
     area: str
@@ -82,6 +83,49 @@ class ReserveOutcome:
 
 
 @dataclass(frozen=True)
+class Attribution:
+    """Whose energy counts as imported into the greenhouse-gas zone."""
+
+    mw: Floats
+    """(intervals, resources), like the next."""
+    output_price: Floats
+    """The shadow price of the row that keeps it within the resource's energy."""
+    price: Floats
+    """(intervals): of the row that covers the zone's net import. Not negative."""
+
+
+@dataclass(frozen=True)
+class LossOutcome:
+    linearised: Losses
+    """What the window was cleared with."""
+    mw: Floats
+    """(intervals, areas), in the base case."""
+    voltage_pu: np.ndarray | None = None
+    """(intervals, scenarios, buses), complex: the AC power flow of the cleared schedules."""
+
+
+@dataclass(frozen=True)
+class PivotalTest:
+    """The test of one binding limit, in counter-flow on it."""
+
+    limit: Constraint
+    used_mw: float
+    residual_mw: float
+    """What is left without the withholdable capacity of the `pivotal` suppliers."""
+    pivotal: tuple[str, ...]
+    competitive: bool
+
+
+@dataclass(frozen=True)
+class Mitigation:
+    unmitigated: "Outcome"
+    """The window as it cleared on the bids as given."""
+    tests: tuple[PivotalTest, ...]
+    price_cap: Floats
+    """(intervals, resources): what each bid was lowered to. Infinite where it was not."""
+
+
+@dataclass(frozen=True)
 class Outcome:
     """Prices are in $/MWh."""
 
@@ -95,9 +139,9 @@ class Outcome:
     charge_mwh: Floats
     """A battery's, at the interval's end. Otherwise 0."""
     lmp: Floats
-    """(intervals, buses): the area's price plus the congestion of all three scenarios."""
+    """(intervals, buses): the area's price × (1 − loss factor), plus all three congestions."""
     area_price: Floats
-    """(intervals, areas): the energy component."""
+    """(intervals, areas): the energy and greenhouse-gas components together."""
     congestion: Floats
     """(scenarios, intervals, buses)"""
     net_export_mw: Floats
@@ -118,6 +162,11 @@ class Outcome:
     gap: float
     """The share of the cost that other binaries could at most save."""
     timed_out: bool
+    attribution: Attribution | None = None
+    losses: LossOutcome | None = None
+    mitigation: Mitigation | None = None
+    warnings: tuple[str, ...] = ()
+    """Each fallback that it rests on."""
 
     @property
     def cost(self) -> float:

@@ -19,6 +19,8 @@ class Penalties(Schema):
     excess: Penalty = Field(155, description="Supply that cannot be absorbed.")
     line: Penalty = Field(1500, description="Flow beyond a line's or flowgate's limit.")
     leaning: Penalty = Field(1500, description="Net export beyond a failed area's limit.")
+    intertie: Penalty = Field(1500, description="Schedules and awards beyond an intertie's limit.")
+    ghg: Penalty = Field(1500, description="Import to the greenhouse-gas zone with no attribution.")
     ramp_rate: Penalty = Field(2000, description="A move that a resource's own limits force.")
     reserve_up: Penalty = Field(250, description="Each row of upward reserve that falls short.")
     reserve_down: Penalty = Field(158, description="Regulation down that falls short.")
@@ -66,6 +68,12 @@ class Rules(Effort):
 
     scenarios: bool = Field(
         True, description="Buy only ramp that can be delivered. If off, report what is stranded."
+    )
+    losses: bool = Field(
+        False, description="Iterate with an AC power flow. It needs the extra `losses`."
+    )
+    mitigation: bool = Field(
+        False, description="Test binding lines for market power, and lower the bids that gain."
     )
     must_take: bool = Field(
         False, description="Solar and wind get no awards, and are curtailed at `curtailment_price`."

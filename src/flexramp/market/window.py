@@ -8,7 +8,7 @@ import numpy as np
 
 from flexramp.arrays import Flags, Floats, Integers
 from flexramp.grid.elements import Flowgate, Line
-from flexramp.grid.quantities import by_interval
+from flexramp.grid.quantities import LARGEST, by_interval
 from flexramp.grid.resource import Resource
 from flexramp.grid.system import System
 from flexramp.terms import PARTS, RESERVES, Direction
@@ -111,6 +111,26 @@ class StoredEnergy:
 
 
 @dataclass(frozen=True)
+class Losses:
+    """The network, linearised at an AC power flow of each interval and scenario."""
+
+    factor: Floats
+    """(intervals, buses): what is lost of one more megawatt sent to the distributed load.
+
+    The penalty factor is 1 / (1 − factor). Its mean over the distributed load is 0.
+    """
+    offset_mw: Floats
+    """(intervals, areas): an area's losses are this, plus Σ factor × net injection at its buses."""
+    flow_offset_mw: Floats
+    """(intervals, scenarios, lines then flowgates): what is added to the DC flow.
+
+    That is the flow of the injections, with the base case's losses drawn at the distributed load.
+    """
+    reactive_mvar: Floats
+    """Of the same shape. A rating S leaves √(S² − this²) for megawatts."""
+
+
+@dataclass(frozen=True)
 class Window:
     """Columns follow the system's order. Infinity is no limit.
 
@@ -123,10 +143,16 @@ class Window:
     demand_mw: Floats
     """(intervals, areas)"""
     min_mw: Floats
-    """(intervals, resources), like the next six. Both limits are 0 in an outage."""
+    """(intervals, resources), like all down to `transition`. Both limits are 0 in an outage."""
     max_mw: Floats
     price: Floats
     """The flat bid, or the price of the first step. Later steps keep their premium over it."""
+    price_cap: Floats
+    """No step of the bid costs more than this. Mitigation lowers it."""
+    default_price: Floats
+    ghg_price: Floats
+    ghg_mw: Floats
+    """0 without a `ghg_price`."""
     ramp_up_mw_per_min: Floats
     """With `ramp_steps`, the fastest of them."""
     ramp_down_mw_per_min: Floats
@@ -142,11 +168,17 @@ class Window:
     dc_min_mw: Floats
     """(intervals, DC lines), like the next."""
     dc_max_mw: Floats
+    import_mw: Floats
+    """(intervals, interties), like the next."""
+    export_mw: Floats
+    contingency: Flags
+    """(intervals, areas). Such an area counts as failed both ways, with one export limit."""
     up: RampNeed
     down: RampNeed
     commitment: Commitment
     reserves: Reserves
     stored: StoredEnergy
+    losses: Losses | None = None
 
     @classmethod
     def of(cls, system: System, minutes: int, demand_mw: Floats) -> Self:
@@ -171,6 +203,9 @@ class Window:
         outage, offer_mw = table(resources, "outage") > 0, by_product(resources, "mw")
         unknown, unlimited = np.full(len(resources), np.nan), np.full(outage.shape, np.inf)
         charge_mwh = np.array([(r.min_mwh + (r.max_mwh or 0)) / 2 for r in resources])
+        attributable = np.array([resource.ghg_price is not None for resource in resources])
+        transfer_mw = table(system.transfers, "limit_mw")
+        base = np.array([transfer.kind == "base" for transfer in system.transfers], bool)
         return cls(
             minutes=minutes,
             initial_mw=unknown,
@@ -178,16 +213,23 @@ class Window:
             min_mw=np.where(outage, 0, table(resources, "min_mw")),
             max_mw=np.where(outage, 0, table(resources, "max_mw")),
             price=by_interval((r.steps[0][1] if r.steps else r.price for r in resources), count),
+            price_cap=unlimited.copy(),
+            default_price=table(resources, "default_price"),
+            ghg_price=table(resources, "ghg_price", 0),
+            ghg_mw=table(resources, "ghg_mw", LARGEST) * attributable,
             ramp_up_mw_per_min=ramp_up,
             ramp_down_mw_per_min=np.where(np.isnan(ramp_down), ramp_up, ramp_down),
             outage=outage,
             transition=table(resources, "transition") > 0,
             limit_mw=limit,
             emergency_mw=np.where(np.isnan(emergency), limit, emergency),
-            transfer_mw=table(system.transfers, "limit_mw"),
-            fixed_transfer_mw=np.full((count, len(system.transfers)), np.nan),
+            transfer_mw=transfer_mw,
+            fixed_transfer_mw=np.where(base, transfer_mw, np.nan),
             dc_min_mw=np.where(np.isnan(dc_min), -dc_max, dc_min),
             dc_max_mw=dc_max,
+            import_mw=table(system.interties, "import_mw"),
+            export_mw=table(system.interties, "export_mw"),
+            contingency=table(system.areas, "contingency") > 0,
             up=RampNeed.nothing(count, areas),
             down=RampNeed.nothing(count, areas),
             commitment=Commitment(
