@@ -1,12 +1,16 @@
 """The audit: an outcome is feasible, costs what it says, and its prices prove it optimal."""
 
+from dataclasses import replace
+
 from flexramp.arrays import Flags, Floats
 from flexramp.audit import areas, costs, prices, reserves, resources, schedules
+from flexramp.audit.ac_flow import AcFlow
 from flexramp.audit.bids import Bids
 from flexramp.audit.commitment import check_status, status_cost
 from flexramp.audit.findings import Findings
 from flexramp.audit.flows import recompute_flows
 from flexramp.audit.forbidden import check_forbidden_ranges
+from flexramp.audit.market_power import MarketPower
 from flexramp.audit.power_flow import PowerFlow
 from flexramp.audit.ramping import check_ramping
 from flexramp.audit.requirement import Requirement
@@ -41,9 +45,20 @@ class Auditor:
         self._catalogue = Catalogue(system)
         self._network = PowerFlow(system)
         self._limits = Limits(self._roster, self._network)
+        self._ac_flow = AcFlow(system) if rules.losses else None
+        self._market_power = MarketPower(system) if rules.mitigation else None
 
     def check(self, window: Window, outcome: Outcome) -> None:
         """Raises AuditError, a ClearingError, which names each failed check at its worst."""
+        if outcome.mitigation:
+            self._check(window, outcome.mitigation.unmitigated)
+            window = replace(window, price_cap=outcome.mitigation.price_cap)
+        review = self._check(window, outcome)
+        if self._market_power:
+            self._market_power.check(review)
+            review.findings.raise_if_any()
+
+    def _check(self, window: Window, outcome: Outcome) -> Review:
         roster, rules, findings = self._roster, self._rules, Findings()
         check_well_formed(roster, window, outcome, findings)
         findings.raise_if_any()
@@ -61,6 +76,8 @@ class Auditor:
         reserves.check_reserve_zones(review)
         other_cost = 0.0 if plain.all() else self._check_units(review, ~plain)
         flow_mw = recompute_flows(review, self._network)
+        if self._ac_flow and outcome.losses:
+            self._ac_flow.check(review)
         costs.check_slacks(review)
         costs.check_cost(review, self._bids, other_cost)
 
@@ -70,6 +87,7 @@ class Auditor:
             prices.check_ramp_prices(review, shadow, requirement, ramp)
         resources.check_best_response(review, self._bids, rooms, plain)
         findings.raise_if_any()
+        return review
 
     def _check_units(self, review: Review, chosen: Flags) -> Floats:
         """The resources that are not plain. Returns what they add to each interval's $/h."""

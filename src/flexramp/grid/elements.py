@@ -7,8 +7,8 @@ from pydantic import Field, model_validator
 from flexramp.grid.quantities import Limit, Name, Number, Quantity, Switch, crosses
 from flexramp.schema import Schema
 
-STATIC = " (static)"
-"""Ends the name of a static transfer, as a tie may have a dynamic one too."""
+NAME_ENDINGS = {"dynamic": "", "static": " (static)", "base": " (base)"}
+"""Of a transfer's name, as a tie may have one of each kind."""
 
 
 class Area(Schema):
@@ -91,9 +91,7 @@ class Transfer(Schema):
 
     @property
     def name(self) -> str:
-        """A tie may have one of each kind."""
-        ends = f"{self.from_area} to {self.to_area}"
-        return ends if self.kind == "dynamic" else f"{ends} ({self.kind})"
+        return f"{self.from_area} to {self.to_area}{NAME_ENDINGS[self.kind]}"
 
     @model_validator(mode="after")
     def _only_base_on_intertie(self) -> Self:

@@ -8,7 +8,7 @@ import polars as pl
 from pydantic import TypeAdapter, ValidationError
 
 from flexramp.errors import InputError
-from flexramp.grid.elements import STATIC
+from flexramp.grid.elements import NAME_ENDINGS
 from flexramp.grid.quantities import Limit
 from flexramp.grid.series import FAILED, PROFILE, Key, Steps
 from flexramp.grid.system import System
@@ -96,7 +96,7 @@ def _names(table: Table, file: File, system: System) -> pl.Series:
     key = read_key(table, file)
     names = key[start] + " to " + key[end]
     if "kind" in key.columns:
-        names += key["kind"].replace_strict({"static": STATIC, "dynamic": ""})
+        names += key["kind"].replace_strict(NAME_ENDINGS)
     unknown = ~names.is_in(pl.Series(known, dtype=pl.String).implode())
     table.refuse(unknown, end, f"does not follow this {start} in any row of {file.table_file}")
     return names.alias("name")

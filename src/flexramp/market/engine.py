@@ -1,6 +1,7 @@
 """Solving one window after another on the same HiGHS model."""
 
 import time
+from collections.abc import Callable
 from functools import partial
 
 from flexramp.arrays import Floats
@@ -21,6 +22,8 @@ from flexramp.market.solver import InfeasibleError, Solution, Solver
 from flexramp.market.window import Window
 
 MOST_NAMED = 8
+
+Solve = Callable[[Window], Outcome]
 
 
 class Engine:

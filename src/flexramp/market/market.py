@@ -1,9 +1,13 @@
 """A market: the engine under a design, with every outcome checked before anyone sees it."""
 
+from functools import partial
+
 from flexramp.audit.auditor import Auditor
 from flexramp.grid.system import System
 from flexramp.market.designs import nodal
-from flexramp.market.engine import Engine
+from flexramp.market.engine import Engine, Solve
+from flexramp.market.losses import WithLosses
+from flexramp.market.mitigation import WithMitigation
 from flexramp.market.outcome import Outcome
 from flexramp.market.settings import Rules
 from flexramp.market.stranded import StrandedRamp
@@ -19,10 +23,15 @@ class Market:
         self._stranded = None if rules.scenarios else StrandedRamp(system, rules, horizon)
         self._auditor = Auditor(system, rules)
         self.layout, self.fleet = self._engine.layout, self._engine.fleet
+        self._solve: Solve = partial(self._engine.solve, design=self._design)
+        if rules.losses:
+            self._solve = WithLosses(system, rules, self._solve)
+        if rules.mitigation:
+            self._solve = WithMitigation(system, rules, self._solve)
 
     def clear(self, window: Window) -> Outcome:
         """Raises ClearingError if the window has no solution that can be published."""
-        outcome = self._engine.solve(window, self._design)
+        outcome = self._solve(window)
         if self._stranded:
             outcome = self._stranded.measure(window, outcome)
         self._auditor.check(window, outcome)

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Final, Literal
 
+import numpy as np
+
 from flexramp.arrays import Flags, Floats
 from flexramp.market.window import Losses
 from flexramp.terms import Direction

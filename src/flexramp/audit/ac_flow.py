@@ -1,0 +1,6 @@
+class AcFlow:
+    def __init__(self, system):
+        pass
+
+    def check(self, review):
+        raise NotImplementedError

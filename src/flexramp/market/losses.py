@@ -1,0 +1,3 @@
+class WithLosses:
+    def __init__(self, system, rules, solve):
+        raise NotImplementedError

@@ -1,0 +1,3 @@
+class WithMitigation:
+    def __init__(self, system, rules, solve):
+        raise NotImplementedError
