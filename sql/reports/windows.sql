@@ -2,6 +2,6 @@
 CREATE VIEW reports.windows AS
 SELECT
     market, interval_start, horizon, free_start, cost, iterations, gap, timed_out, method,
-    trade_date, reference
+    trade_date, reference, warning
 FROM main.windows
 ORDER BY market, interval_start;

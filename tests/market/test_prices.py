@@ -79,5 +79,5 @@ def test_a_warm_solver_with_rows_from_other_windows_gives_the_cost_of_a_cold_one
         case = Case.model_validate(
             other.model_dump() | kept | {"lines": lines, "resources": resources}
         )
-        warm = engine.solve(case.window(), nodal(engine.fleet, first))
+        warm = engine.solve(case.window(), nodal(engine.layout, engine.fleet, first))
         assert warm.cost == pytest.approx(clear(case).cost, abs=1e-5)

@@ -127,6 +127,8 @@ def test_waiving_implied_rows_leaves_the_least_cost_as_it_is(seed):
     case, costs = Case.model_validate(tables), []
     for left_out in (None, waive_implied_rows):
         engine = Engine(case, case, case.intervals)
-        design = tuple(family for family in nodal(engine.fleet, case) if family is not left_out)
+        design = tuple(
+            family for family in nodal(engine.layout, engine.fleet, case) if family is not left_out
+        )
         costs.append(engine.solve(case.window(), design).cost)
     assert costs[0] == pytest.approx(costs[1], rel=1e-7)

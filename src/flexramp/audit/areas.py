@@ -9,10 +9,11 @@ from flexramp.market.outcome import RampOutcome
 
 
 def check_balance(review: Review) -> None:
-    """supply + shortage − excess − demand = T, the sum of the area's transfers."""
+    """supply + shortage − excess − demand − losses = T, the sum of the area's transfers."""
     roster, outcome, findings = review.roster, review.outcome, review.findings
     supply_mw = roster.resources_by_area(outcome.energy_mw)
     left_mw = supply_mw + outcome.shortage_mw - outcome.excess_mw - review.window.demand_mw
+    left_mw -= outcome.losses.mw if outcome.losses else 0
     findings.zero("area balance", left_mw - outcome.net_export_mw, roster.areas, "base")
     _check_links(review, "base", outcome.net_export_mw, outcome.transfer_mw, outcome.dc_mw)
     for kind, mw in (("shortage", outcome.shortage_mw), ("excess", outcome.excess_mw)):
@@ -26,6 +27,9 @@ def check_ramp(review: Review, requirement: Requirement, ramp: RampOutcome) -> N
     need, scenario, sign = requirement.need, requirement.direction, requirement.sign
     short_mw = np.where(need.failed, sign * (need.export_limit_mw - outcome.net_export_mw), 0)
     review.note_breaches(f"leaning {scenario}", short_mw, roster.areas, -sign)
+
+    held = need.failed & (need.requirement_mw[:, :-1] == 0)
+    findings.never("area in contingency buys ramp", review.window.contingency & ~held, roster.areas)
 
     outside_mw = np.maximum(-ramp.surplus_mw, ramp.surplus_mw - requirement.zone_mw)
     findings.at_most_zero("surplus bounds", outside_mw, roster.zones, scenario)

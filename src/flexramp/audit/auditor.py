@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from flexramp.arrays import Flags, Floats
 from flexramp.audit import areas, costs, prices, reserves, resources, schedules
 from flexramp.audit.ac_flow import AcFlow
@@ -10,6 +12,8 @@ from flexramp.audit.commitment import check_status, status_cost
 from flexramp.audit.findings import Findings
 from flexramp.audit.flows import recompute_flows
 from flexramp.audit.forbidden import check_forbidden_ranges
+from flexramp.audit.greenhouse_gas import check_attribution
+from flexramp.audit.interties import Interties
 from flexramp.audit.market_power import MarketPower
 from flexramp.audit.power_flow import PowerFlow
 from flexramp.audit.ramping import check_ramping
@@ -45,12 +49,13 @@ class Auditor:
         self._catalogue = Catalogue(system)
         self._network = PowerFlow(system)
         self._limits = Limits(self._roster, self._network)
+        self._interties = Interties(system)
         self._ac_flow = AcFlow(system) if rules.losses else None
         self._market_power = MarketPower(system) if rules.mitigation else None
 
     def check(self, window: Window, outcome: Outcome) -> None:
         """Raises AuditError, a ClearingError, which names each failed check at its worst."""
-        if outcome.mitigation:
+        if outcome.mitigation and np.isfinite(outcome.mitigation.price_cap).any():
             self._check(window, outcome.mitigation.unmitigated)
             window = replace(window, price_cap=outcome.mitigation.price_cap)
         review = self._check(window, outcome)
@@ -71,10 +76,14 @@ class Auditor:
         areas.check_balance(review)
         for requirement, ramp in ramps:
             areas.check_ramp(review, requirement, ramp)
+        other_cost = check_attribution(review)
+        if roster.interties:
+            self._interties.check_limits(review)
+        self._interties.check_node_prices(review)
         plain = self._catalogue.plain(window)
         rooms = resources.check_limits(review, self._bids, plain)
         reserves.check_reserve_zones(review)
-        other_cost = 0.0 if plain.all() else self._check_units(review, ~plain)
+        other_cost += 0.0 if plain.all() else self._check_units(review, ~plain)
         flow_mw = recompute_flows(review, self._network)
         if self._ac_flow and outcome.losses:
             self._ac_flow.check(review)

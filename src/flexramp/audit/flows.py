@@ -13,6 +13,9 @@ def recompute_flows(review: Review, network: PowerFlow) -> Floats:
     window = review.window
     intervals = len(window.demand_mw)
     flow_mw = network.flows(_injections(review))
+    if losses := review.outcome.losses:
+        offset_mw = losses.linearised.flow_offset_mw
+        flow_mw[:, : network.rated] += np.vstack(list(offset_mw.swapaxes(0, 1)))
     enforced = np.concatenate([np.ones(intervals, bool), *(r.deployed for r, _ in review.ramps)])
 
     def note(case: int, element: int, outage: str | None, mw: float, limit_mw: float) -> None:
@@ -22,10 +25,10 @@ def recompute_flows(review: Review, network: PowerFlow) -> Floats:
             review.breaches[row] = Breach(abs(mw) - limit_mw, 1 if mw > 0 else -1)
 
     limit_mw = np.zeros(flow_mw.shape)
-    limit_mw[:, : network.rated] = np.tile(window.limit_mw, (len(SCENARIOS), 1))
+    limit_mw[:, : network.rated] = review.ratings_mw[0]
     for case, element in np.argwhere(np.abs(flow_mw) > limit_mw).tolist():
         note(case, element, None, flow_mw[case, element], limit_mw[case, element])
-    emergency_mw = np.tile(window.emergency_mw, (len(SCENARIOS), 1))
+    emergency_mw = review.ratings_mw[1]
     for case, element, outage, mw in network.outage_overloads(flow_mw, emergency_mw):
         note(case, element, network.outages[outage], mw, emergency_mw[case, element])
     return flow_mw
@@ -36,6 +39,12 @@ def _injections(review: Review) -> Floats:
     roster, outcome = review.roster, review.outcome
     served_mw = review.window.demand_mw - outcome.shortage_mw + outcome.excess_mw
     base_mw = roster.resources_by_bus(outcome.energy_mw) - roster.on_load(served_mw)
+    if losses := outcome.losses:
+        net_mw = base_mw + roster.dc_injections(outcome.dc_mw)
+        due_mw = roster.buses_by_area(losses.linearised.factor * net_mw)
+        error_mw = losses.mw - due_mw - losses.linearised.offset_mw
+        review.findings.zero("losses", error_mw, roster.areas, "base")
+        base_mw -= losses.mw.sum(axis=1, keepdims=True) * review.distributed_load
     cases = [base_mw + roster.dc_injections(outcome.dc_mw)]
     for requirement, ramp in review.ramps:
         surplus_mw = ramp.surplus_mw[:, roster.bus_zone] * requirement.zone_weight

@@ -12,19 +12,23 @@ from flexramp.market.outcome import SCENARIOS, RampOutcome
 
 
 def check_energy_prices(review: Review, shadow: ShadowPrices) -> None:
-    """lmp = area price + the congestion of all three scenarios."""
+    """lmp = area price × (1 − loss factor) + the congestion of all three scenarios."""
     roster, outcome, zero = review.roster, review.outcome, review.findings.zero
+    area_price = outcome.area_price[:, roster.bus_area]
+    loss = -area_price * (outcome.losses.linearised.factor if outcome.losses else 0)
     for scenario, congestion, published, dc_price in zip(
         SCENARIOS, shadow.congestion, outcome.congestion, shadow.dc_line, strict=True
     ):
         zero("congestion", published - congestion, roster.buses, scenario, "$/MWh")
-        gap = congestion[:, roster.dc_to] - congestion[:, roster.dc_from]
+        worth = congestion + loss * (scenario == "base")
+        gap = worth[:, roster.dc_to] - worth[:, roster.dc_from]
         zero("price gap on DC line", gap - dc_price, roster.dc_lines, scenario, "$/MWh")
-    lmp = outcome.area_price[:, roster.bus_area] + shadow.congestion.sum(axis=0)
+    lmp = area_price + loss + shadow.congestion.sum(axis=0)
     zero("energy price", outcome.lmp - lmp, roster.buses, "base", "$/MWh")
 
     # A megawatt more of base-case transfer is a megawatt more in both scenarios too.
-    gap = -(outcome.area_price + shadow.leaning[0]) @ roster.exports.T
+    ghg = outcome.attribution.price[:, None] * roster.ghg_regulated if outcome.attribution else 0
+    gap = -(outcome.area_price - ghg + shadow.leaning[0]) @ roster.exports.T
     error = gap - shadow.transfer.sum(axis=0)
     zero("price gap on transfer", error, roster.transfers, "base", "$/MWh")
 

@@ -88,7 +88,7 @@ def check_best_response(review: Review, bids: Bids, rooms: list[Room], plain: Fl
     published prices of the rows need no trust: wrong ones only loosen the bound.
     """
     window, outcome, roster = review.window, review.outcome, review.roster
-    energy_value = outcome.lmp[:, roster.resource_bus]
+    energy_value = review.energy_price
     award_values = []
     for (requirement, ramp), room in zip(review.ramps, rooms, strict=True):
         charge = np.where(room.has_row, np.maximum(ramp.ramp_rate_price, 0), 0)
@@ -99,7 +99,9 @@ def check_best_response(review: Review, bids: Bids, rooms: list[Room], plain: Fl
         energy_value -= requirement.sign * charge
         energy_value[:-1] += requirement.sign * charge[1:]
         stretch = review.rules.ramp_sharing.award * window.minutes / AWARD_MINUTES
-        award_values.append(ramp.price[:, roster.resource_bus] - stretch * charge)
+        award_values.append(
+            review.award_price(requirement.direction, ramp.price) - stretch * charge
+        )
 
     # Earnings are concave and piecewise linear in energy: if any move pays, so does the move to
     # the nearest corner on that side, which is one of these.

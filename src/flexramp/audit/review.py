@@ -1,6 +1,7 @@
 """One outcome under audit: what the checks are given, and what they have recomputed so far."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,11 +10,12 @@ from flexramp.arrays import Floats
 from flexramp.audit.findings import Findings
 from flexramp.audit.requirement import Requirement
 from flexramp.audit.roster import Roster
-from flexramp.market.outcome import Outcome, RampOutcome, Scenario
+from flexramp.market.outcome import SCENARIOS, Outcome, RampOutcome, Scenario
 from flexramp.market.settings import Rules
 from flexramp.market.window import Window
-from flexramp.terms import DIRECTIONS, RESERVES, RESERVES_BY_DIRECTION
+from flexramp.terms import DIRECTIONS, RESERVES, RESERVES_BY_DIRECTION, Direction
 
+INTERTIE_KINDS = [f"intertie {w}{part}" for w in ("import", "export") for part in ("", " awards")]
 PENALTIES = {
     "shortage": "shortage",
     "excess": "excess",
@@ -24,6 +26,8 @@ PENALTIES = {
     **{f"released {product}": "reserve_release" for product in RESERVES},
     **dict.fromkeys(("battery empty", "battery full"), "stored_energy"),
     **dict.fromkeys(("daily maximum", "daily minimum"), "stored_energy"),
+    **dict.fromkeys(INTERTIE_KINDS, "intertie"),
+    "unattributed import": "ghg",
     "charge target": "charge_target",
 }
 """The setting that prices each kind of slack."""
@@ -57,6 +61,38 @@ class Review:
     """Upward, then downward."""
     findings: Findings
     breaches: dict[Row, Breach] = field(default_factory=dict)
+
+    @cached_property
+    def added_price(self) -> Floats:
+        """(intervals, resources, 3): what energy, upward and downward awards earn beyond the bus's
+        prices. The checks of interties and attribution fill it in."""
+        return np.zeros((*self.outcome.energy_mw.shape, 3))
+
+    @property
+    def energy_price(self) -> Floats:
+        """(intervals, resources), like the next."""
+        return self.outcome.lmp[:, self.roster.resource_bus] + self.added_price[..., 0]
+
+    def award_price(self, direction: Direction, at_buses: Floats) -> Floats:
+        added = self.added_price[..., 1 + DIRECTIONS.index(direction)]
+        return at_buses[:, self.roster.resource_bus] + added
+
+    @cached_property
+    def distributed_load(self) -> Floats:
+        """(intervals, buses): the prices' reference. With no demand, the areas count equally."""
+        load_mw = np.maximum(self.window.demand_mw, 0)
+        weight = np.where(load_mw.any(axis=1, keepdims=True), load_mw, 1)
+        return self.roster.on_load(weight / weight.sum(axis=1, keepdims=True))
+
+    @cached_property
+    def ratings_mw(self) -> Floats:
+        """(normal or emergency, scenarios × intervals, lines then flowgates)"""
+        window, losses = self.window, self.outcome.losses
+        rating = np.tile([window.limit_mw, window.emergency_mw], (1, len(SCENARIOS), 1))
+        if not losses:
+            return rating
+        reactive_mvar = np.vstack(list(losses.linearised.reactive_mvar.swapaxes(0, 1)))
+        return np.asarray(np.sqrt((rating**2 - reactive_mvar**2).clip(0)))
 
     def note_breaches(self, kind: str, over_mw: Floats, names: list[str], side: int = 0) -> None:
         """Base-case limits that may give way, as (intervals, names)."""

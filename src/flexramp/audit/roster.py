@@ -42,6 +42,13 @@ class Roster:
 
         shares = np.array([bus.load_share for bus in buses], dtype=float)
         self.load_share: Floats = shares / np.bincount(self.bus_area, shares)[self.bus_area]
+        self.ghg_regulated = np.array([area.ghg_regulated for area in system.areas])
+        self.interties = [each.name for each in system.interties]
+        self.nodes = [
+            *(node.name for node in system.aggregate_nodes),
+            *(point.name for point in system.scheduling_points),
+            *(transfer.name for transfer in system.transfers if transfer.kind == "base"),
+        ]
         self.is_solar = np.array([resource.kind == "solar" for resource in resources])
         self.is_wind = np.array([resource.kind == "wind" for resource in resources])
 

@@ -11,7 +11,7 @@ from flexramp.audit.findings import MW_TOLERANCE
 from flexramp.audit.own_limits import Amount, OwnLimits
 from flexramp.audit.review import Review
 from flexramp.audit.units import Units
-from flexramp.terms import RESERVES
+from flexramp.terms import RESERVES, Direction
 
 AWARD_MINUTES = 5
 NON_SPIN_MINUTES = 10
@@ -51,11 +51,11 @@ class Schedules:
 
 def read_schedules(review: Review, units: Units, status: Status, bids: Bids) -> Schedules:
     window, outcome, roster = review.window, review.outcome, review.roster
-    limits, bus, on = OwnLimits(review, units.names), units(roster.resource_bus), status.on
+    limits, on = OwnLimits(review, units.names), status.on
     idle_mw = -units.number("pump_mw") * status.pumping
     range_mw = [np.where(on, units(mw), idle_mw) for mw in (window.min_mw, window.max_mw)]
     gains = [
-        outcome.lmp[:, bus] - units(bids.price(window, outcome.energy_mw + beside_mw))
+        units(review.energy_price - bids.price(window, outcome.energy_mw + beside_mw))
         for beside_mw in (-MW_TOLERANCE, MW_TOLERANCE)
     ]
     energy = limits.decide("resource range", units(outcome.energy_mw), range_mw, gains)
@@ -71,7 +71,7 @@ def read_schedules(review: Review, units: Units, status: Status, bids: Bids) -> 
         fast = standing_by & (start_minutes <= AWARD_MINUTES) & (requirement.direction == "up")
         buys = units(bids.flexible & requirement.buys[:, roster.resource_area])
         bounds = 0.0, np.where(buys & steady & (on | fast), np.inf, 0)
-        price = ramp.price[:, bus]
+        price = units(review.award_price(requirement.direction, ramp.price))
         awards.append(limits.decide("award limit", units(ramp.award_mw), bounds, (price, price)))
     for number, product in enumerate(RESERVES):
         if product.startswith("reg"):
@@ -94,7 +94,8 @@ def _reserve(review: Review, units: Units, limits: OwnLimits, number: int, able:
         for table in (offers.offer_mw, offers.held_mw, offers.price, cleared.award_mw)
     )
     most_mw = np.where(able, held_mw if offers.fixed else offer_mw, 0)
-    price = cleared.price[:, units(review.roster.resource_bus), number]
+    direction: Direction = "down" if product == "reg_down" else "up"
+    price = units(review.award_price(direction, cleared.price[..., number]))
     gains = [price - bid * (award_mw + mw > held_mw) for mw in (-MW_TOLERANCE, MW_TOLERANCE)]
     award = limits.decide(f"{product} offer", award_mw, (0.0, most_mw), gains)
     if offers.fixed:

@@ -8,7 +8,7 @@ import numpy as np
 from flexramp.arrays import Floats, Integers
 from flexramp.audit.findings import MW_TOLERANCE, PRICE_TOLERANCE, TOLERANCES, Unit, place
 from flexramp.audit.power_flow import INTACT, PowerFlow
-from flexramp.audit.review import Review, Row
+from flexramp.audit.review import INTERTIE_KINDS, Review, Row
 from flexramp.audit.roster import Roster
 from flexramp.market.outcome import SCENARIOS, Constraint
 
@@ -55,6 +55,8 @@ class Limits:
         published: dict[tuple[Row, int], float] = {}
         on_network = []
         for limit in review.outcome.constraints:
+            if limit.kind in INTERTIE_KINDS and roster.interties:
+                continue  # They have a check of their own.
             key = (
                 Row(limit.interval, limit.scenario, limit.kind, limit.name, limit.outage),
                 limit.side,
@@ -101,12 +103,13 @@ class Limits:
         interval = _integers([limit.interval for limit, _ in limits])
         element = _integers([column for _, column in limits])
         outage = _integers([self._outages.get(limit.outage or "", INTACT) for limit, _ in limits])
-        flows = network.after(flow_mw, scenario * len(window.demand_mw) + interval, element, outage)
+        case = scenario * len(window.demand_mw) + interval
+        flows = network.after(flow_mw, case, element, outage)
         factors = network.shift_factors(element, outage)
-        factors -= (factors * _distributed_load(review)[interval]).sum(axis=1, keepdims=True)
+        factors -= (factors * review.distributed_load[interval]).sum(axis=1, keepdims=True)
         for number, (limit, column) in enumerate(limits):
-            ratings = window.limit_mw if limit.outage is None else window.emergency_mw
-            limit_mw = ratings[limit.interval, column] if column < network.rated else 0.0
+            ratings = review.ratings_mw[int(limit.outage is not None), case[number]]
+            limit_mw = ratings[column] if column < network.rated else 0.0
             _check_reached(review, limit, flows[number], limit_mw)
             own, given = factors[number], limit.shift_factors
             prices.congestion[scenario[number], limit.interval] -= (
@@ -152,13 +155,6 @@ def _check_breaches_are_priced(review: Review, published: dict[tuple[Row, int], 
             if gap > PRICE_TOLERANCE:
                 where = place(row.name, row.interval, row.scenario, row.outage)
                 review.findings.add("violation below penalty", f"{row.kind} {where}", gap, "$/MWh")
-
-
-def _distributed_load(review: Review) -> Floats:
-    """(intervals, buses): the prices' reference. With no demand, the areas count equally."""
-    load_mw = np.maximum(review.window.demand_mw, 0)
-    weight = np.where(load_mw.any(axis=1, keepdims=True), load_mw, 1)
-    return review.roster.on_load(weight / weight.sum(axis=1, keepdims=True))
 
 
 def _at_most_zero(review: Review, check: str, limit: Constraint, excess: float, unit: Unit) -> None:

@@ -55,6 +55,16 @@ def _tables(
     }
     yield "interval_cost", outcome.interval_cost, (intervals,)
     yield "congestion", outcome.congestion, (3, intervals, len(roster.buses))
+    yield "intertie_price", outcome.intertie_price, (intervals, len(roster.interties), 3)
+    yield "node_price", outcome.node_price, (intervals, len(roster.nodes), 3)
+    if found := outcome.attribution:
+        yield "attribution.mw", found.mw, (intervals, len(roster.resources))
+        yield "attribution.output_price", found.output_price, (intervals, len(roster.resources))
+        yield "attribution.price", found.price, (intervals,)
+    if losses := outcome.losses:
+        yield "losses.mw", losses.mw, (intervals, len(roster.areas))
+        for name, table in vars(losses.linearised).items():
+            yield f"losses.{name}", table, (intervals, *table.shape[1:])
     for name, elements in (
         ("award_mw", roster.resources),
         ("shadow_price", roster.reserve_zones),

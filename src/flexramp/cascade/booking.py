@@ -6,7 +6,7 @@ from datetime import datetime
 import numpy as np
 import polars as pl
 
-from flexramp.arrays import Floats
+from flexramp.arrays import Flags, Floats
 from flexramp.cascade.runs import Run
 from flexramp.market.market import Market
 from flexramp.market.outcome import Constraint, Outcome, Slack
@@ -15,7 +15,16 @@ from flexramp.market.window import Window
 from flexramp.terms import TIMESTAMP
 
 _START = "interval_start"
-_WINDOW_COLUMNS = (_START, "horizon", "free_start", "cost", "iterations", "gap", "timed_out")
+_WINDOW_COLUMNS = {
+    _START: TIMESTAMP,
+    "horizon": pl.Int64,
+    "free_start": pl.Boolean,
+    "cost": pl.Float64,
+    "iterations": pl.Int64,
+    "gap": pl.Float64,
+    "timed_out": pl.Boolean,
+    "warning": pl.String,
+}
 _RAMP_COLUMNS = "^(up|down)_.*$"
 
 
@@ -31,19 +40,31 @@ class Books:
     def __init__(self, market: Market) -> None:
         self._layout, self._fleet = market.layout, market.fleet
         self._frames: dict[str, list[pl.DataFrame]] = defaultdict(list)
-        self._windows: list[tuple[datetime, int, bool, float, int, float, bool]] = []
+        self._window_of: dict[str, list[int]] = defaultdict(list)
+        self._windows: list[tuple[object, ...]] = []
         self._factors: dict[tuple[str, str, str | None], Floats] = {}
 
-    def add(self, run: Run, start: datetime, window: Window, outcome: Outcome) -> None:
-        """Of STUC, only the window and its slacks: what it decides shows in the markets below."""
+    def add(
+        self,
+        run: Run,
+        start: datetime,
+        window: Window,
+        outcome: Outcome,
+        carried: Flags | None = None,
+    ) -> None:
+        """Of STUC, only the window and its slacks: what it decides shows in the markets below.
+
+        `carried` marks the areas whose results are those of an earlier run.
+        """
         self._run, self._minutes = run, window.minutes
         free = bool(np.isnan(window.initial_mw).any())
         cost = float(outcome.interval_cost[: run.binding].sum())
         effort = outcome.iterations, float(outcome.gap), bool(outcome.timed_out)
-        self._windows.append((start, window.intervals, free, cost, *effort))
+        warning = "; ".join(outcome.warnings) or None
+        self._windows.append((start, window.intervals, free, cost, *effort, warning))
         tables = Tables(self._layout, self._fleet, window, outcome, run.binding + 1)
         if run.market == "stuc":
-            self._frames["slacks"].append(tables.slacks())
+            self._keep({"slacks": tables.slacks()})
             return
         frames = tables.frames()
         early = [each for each in outcome.constraints if each.interval <= run.binding]
@@ -55,17 +76,21 @@ class Books:
             .filter(pl.Series(booked, dtype=pl.Boolean))
             .with_columns(reference_factor=pl.Series(references, dtype=pl.Float64))
         )
+        kept = np.resize(False if carried is None else carried, len(frames["balances"]))
+        frames["balances"] = frames["balances"].with_columns(carried=kept)
+        self._keep(frames)
+
+    def _keep(self, frames: dict[str, pl.DataFrame]) -> None:
         for name, frame in frames.items():
             self._frames[name].append(frame)
+            self._window_of[name].append(len(self._windows) - 1)
 
     def tables(self) -> dict[str, pl.DataFrame]:
         """By the name of the store's table. Ramp columns are null where none was bought."""
-        windows = pl.DataFrame(self._windows, _WINDOW_COLUMNS, orient="row").cast(
-            {_START: TIMESTAMP}
-        )
+        windows = pl.DataFrame(self._windows, _WINDOW_COLUMNS, orient="row")
         kept = {
             name: pl.concat(frames).with_columns(
-                windows[_START].gather(np.arange(len(frames)).repeat([len(f) for f in frames]))
+                windows[_START].gather(np.repeat(self._window_of[name], [len(f) for f in frames]))
             )
             for name, frames in self._frames.items()
         }
@@ -77,6 +102,10 @@ class Books:
             return tables
         ahead = kept["schedules"].rename({"energy_mw": "advisory_mw"})
         deployed = pl.col("interval") - (pl.col("scenario") != "base").cast(int)
+        if "nodes" in kept:
+            tables["nodes"] = self._with_next(kept["nodes"], kept["nodes"], "node")
+        if "market_power" in kept:
+            tables["market_power"] = self._dated(kept["market_power"].with_columns(deployed))
         return tables | {
             "schedules": self._with_next(kept["schedules"], ahead, "resource", "advisory_mw"),
             "prices": self._with_next(kept["prices"], kept["prices"], "bus"),

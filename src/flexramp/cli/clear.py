@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 import typer
 
 from flexramp.cli.options import WorkspaceOption
+from flexramp.console import say
 from flexramp.errors import ClearingError, InputError
 
 
@@ -24,6 +25,14 @@ def clear(
             help="Without the deployment scenarios, report the ramp that is stranded.",
         ),
     ] = None,
+    losses: Annotated[
+        bool | None,
+        typer.Option(
+            "--losses/--no-losses",
+            show_default="as the case says",
+            help="Iterate with an AC power flow. It needs the extra `losses`.",
+        ),
+    ] = None,
     keep_areas: Annotated[
         bool, typer.Option("--keep-areas", help="Do not merge a MATPOWER case's areas into one.")
     ] = False,
@@ -39,12 +48,14 @@ def clear(
     from flexramp.report.window import as_json, as_text
 
     given = read_case(case, keep_areas=keep_areas)
-    if scenarios is not None:
-        given = given.model_copy(update={"scenarios": scenarios})
+    flags = {"scenarios": scenarios, "losses": losses}
+    given = given.model_copy(update={key: on for key, on in flags.items() if on is not None})
     window = given.window()
     try:
         market = Market(given, given, window.intervals)
         tables = Tables(market.layout, market.fleet, window, market.clear(window), window.intervals)
     except (ClearingError, InputError) as error:
         raise type(error)(f"{case}: {error}") from error
+    for warning in tables.outcome.warnings:
+        say(f"warning: {case}: {warning}")
     print(as_json(tables) if output_format == "json" else as_text(tables))

@@ -52,6 +52,12 @@ class Layout:
         """(rows, areas) becomes (rows, buses), by load share."""
         return load_mw[:, self.bus_area] * self.load_share
 
+    def distributed_load(self, demand_mw: Floats) -> Floats:
+        """(rows, buses): each one's share of all load. With no demand at all, areas count alike."""
+        demand_mw = np.maximum(demand_mw, 0)
+        demand_mw = np.where(demand_mw.any(axis=1, keepdims=True), demand_mw, 1)
+        return self.at_buses(demand_mw / demand_mw.sum(axis=1, keepdims=True))
+
     def area_totals(self, resource_mw: Floats) -> Floats:
         """(rows, resources) becomes (rows, areas)."""
         return totals(resource_mw, self.resource_area, len(self.areas))
@@ -64,30 +70,42 @@ class Layout:
 
 
 class Nodes:
-    """Interties, scheduling points and aggregate nodes, and what belongs to each."""
+    """Interties, and what is priced beside buses: hubs, scheduling points and base transfers."""
 
     def __init__(self, system: System, buses: Sequence[str]) -> None:
-        points = system.scheduling_points
+        hubs, points = system.aggregate_nodes, system.scheduling_points
+        base = [each for each in system.transfers if each.kind == "base"]
         self.interties = tuple(each.name for each in system.interties)
-        self.points = tuple(point.name for point in points)
-        self.aggregates = tuple(node.name for node in system.aggregate_nodes)
-        self.point_bus = positions((point.bus for point in points), buses)
+        self.names = tuple(each.name for group in (hubs, points, base) for each in group)
+        self.kinds = (
+            *["aggregate node"] * len(hubs),
+            *["scheduling point"] * len(points),
+            *["base transfer"] * len(base),
+        )
 
         def counts_in(lists: Sequence[Sequence[str | None]]) -> Floats:
             table = [[name in each for name in self.interties] for each in lists]
             return np.array(table, dtype=float).reshape(len(lists), len(self.interties))
 
         limits = {point.name: point.interties for point in points}
-        self.point_interties = counts_in(list(limits.values()))
-        """(points, interties): 1 where it counts. The next two are by resource and by transfer."""
+        self.node_interties = counts_in(
+            [*[()] * len(hubs), *limits.values(), *([each.intertie] for each in base)]
+        )
+        """(nodes, interties): 1 where it counts. The next two are by resource and by transfer."""
         self.resource_interties = counts_in(
             [limits.get(resource.scheduling_point or "", ()) for resource in system.resources]
         )
         self.transfer_interties = counts_in([[each.intertie] for each in system.transfers])
-        self.weights: Floats = np.zeros((len(self.aggregates), len(buses)))
-        """(aggregates, buses). Each row sums to 1."""
-        for row, node in zip(self.weights, system.aggregate_nodes, strict=True):
-            row[positions(node.buses, buses)] = list(node.buses.values())
+        bus_area = {bus.name: bus.area for bus in system.all_buses}
+        owners = {name: bus_area[point.bus] for point in points[::-1] for name in point.interties}
+        owners = {each.intertie or "": each.to_area for each in base[::-1]} | owners
+        self.intertie_areas = tuple(owners[name] for name in self.interties)
+
+        self.weights: Floats = np.zeros((len(hubs) + len(points), len(buses)))
+        """(nodes but the base transfers, buses). Each row sums to 1."""
+        shares = [*(hub.buses for hub in hubs), *({point.bus: 1.0} for point in points)]
+        for row, share in zip(self.weights, shares, strict=True):
+            row[positions(share, buses)] = list(share.values())
             row /= row.sum()
 
 

@@ -80,10 +80,10 @@ class System(Schema):
     def _check_nodes(self) -> Self:
         buses = {bus.name for bus in self.all_buses}
         interties = _unique("intertie", (each.name for each in self.interties))
-        points = {point.name: point for point in self.scheduling_points}
         nodes: tuple[SchedulingPoint | AggregateNode, ...]
         nodes = (*self.scheduling_points, *self.aggregate_nodes)
-        _unique("node", (node.name for node in nodes))
+        base = [each.name for each in self.transfers if each.kind == "base"]
+        _unique("node", [*(node.name for node in nodes), *base])
         for point in self.scheduling_points:
             _known(f"scheduling point {point.name}", "bus", [point.bus], buses)
             _known(f"scheduling point {point.name}", "intertie", point.interties, interties)
@@ -93,6 +93,14 @@ class System(Schema):
                 raise ValueError(f"aggregate node {node.name}: all its weights are 0")
         for transfer in (each for each in self.transfers if each.intertie):
             _known(f"transfer {transfer.name}", "intertie", [str(transfer.intertie)], interties)
+        used = {name for point in self.scheduling_points for name in point.interties}
+        if idle := sorted(interties - used - {each.intertie for each in self.transfers}):
+            raise ValueError(f"intertie {idle[0]}: no scheduling point or transfer counts in it")
+        return self
+
+    @model_validator(mode="after")
+    def _check_scheduling_points(self) -> Self:
+        points = {point.name: point for point in self.scheduling_points}
         for resource in self.resources:
             if name := resource.scheduling_point:
                 _known(f"resource {resource.name}", "scheduling point", [name], set(points))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from flexramp.arrays import Floats
+from flexramp.market.families import interties
 from flexramp.market.flow_limits import TOLERANCE_MW, FlowLimits
 from flexramp.market.model import Model
 from flexramp.market.outcome import SCENARIOS, Constraint, Slack
@@ -32,7 +33,8 @@ def flow_constraints(
     binding = np.sort(limits.held[priced & limits.in_force(model)])
     shadow_price = -solution.duals[binding["row"]]
     factors = limits.factors[binding["pair"]]
-    reference = (factors * _load_weights(model)[binding["interval"]]).sum(axis=1)
+    load = model.layout.distributed_load(model.window.demand_mw)
+    reference = (factors * load[binding["interval"]]).sum(axis=1)
     factors -= reference[:, None]
     effect, place = -shadow_price * binding["side"], (binding["scenario"], binding["interval"])
     np.add.at(at_reference, place, effect * reference)
@@ -79,6 +81,22 @@ def trade_constraints(model: Model, solution: Solution) -> Iterator[Constraint]:
                 yield Constraint(t, "base", block.name, area, None, area, side, limit_mw, price)
 
 
+def intertie_constraints(model: Model, solution: Solution) -> tuple[list[Constraint], Floats]:
+    """The priced intertie limits, and what they add to the three prices."""
+    nodes, constraints = model.layout.nodes, []
+    added = np.zeros((model.window.intervals, len(nodes.interties), 1 + len(DIRECTIONS)))
+    for kind, direction, with_energy in interties.ROWS:
+        if block := model.program.rows.blocks.get(kind):
+            side, price = SIGNS[direction], -solution.duals[block.index]
+            added[..., 0] -= with_energy * side * price
+            added[..., 1 + DIRECTIONS.index(direction)] -= price
+            for t, n in np.argwhere(price > SMALLEST_PRICE).tolist():
+                what = kind, nodes.interties[n], None, nodes.intertie_areas[n], side
+                limit_mw = float(model.window.intertie_mw(direction)[t, n])
+                constraints.append(Constraint(t, "base", *what, limit_mw, float(price[t, n])))
+    return constraints, added
+
+
 def used_slacks(model: Model, solution: Solution, limits: FlowLimits | None) -> tuple[Slack, ...]:
     values = solution.values
     slacks = [
@@ -93,10 +111,3 @@ def used_slacks(model: Model, solution: Solution, limits: FlowLimits | None) -> 
             what = network.kinds[element], network.names[element], network.outages[outage]
             slacks.append(Slack(t, SCENARIOS[scenario], *what, float(values[slack])))
     return tuple(slacks)
-
-
-def _load_weights(model: Model) -> Floats:
-    """(intervals, buses): the distributed load. With no demand at all, areas count alike."""
-    demand_mw = np.maximum(model.window.demand_mw, 0)
-    demand_mw = np.where(demand_mw.any(axis=1, keepdims=True), demand_mw, 1)
-    return model.layout.at_buses(demand_mw / demand_mw.sum(axis=1, keepdims=True))

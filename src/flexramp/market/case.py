@@ -7,6 +7,7 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from flexramp.grid.layout import Layout
 from flexramp.grid.quantities import by_interval
 from flexramp.grid.system import SHARE_TOLERANCE, System
 from flexramp.market.case_rows import (
@@ -45,6 +46,7 @@ class Case(System, Rules):
         demand_mw = by_interval((area.demand_mw for area in self.areas), self.intervals)
         window = Window.of(self, INTERVAL_MINUTES[self.market], demand_mw)
         fixed_mw = by_interval((each.fixed_mw for each in self.transfers), self.intervals, np.nan)
+        fixed_mw = np.where(np.isnan(fixed_mw), window.fixed_transfer_mw, fixed_mw)
         if self.market != "rtd":
             fixed_mw[:, self.only_in_rtd] = 0
         return replace(
@@ -59,7 +61,12 @@ class Case(System, Rules):
         steps = max((len(curve.steps) for curve in self.curves), default=1)
         need = RampNeed.nothing(count, len(names), steps)
         need.failed[:] = [direction in area.failed for area in self.areas]
+        need.failed[:] |= by_interval((area.contingency for area in self.areas), count) > 0
+        base_mw = by_interval(
+            (t.limit_mw if t.kind == "base" else 0 for t in self.transfers), count
+        )
         need.export_limit_mw[:] = by_interval((a.base_transfer_mw for a in self.areas), count)
+        need.export_limit_mw[:] += Layout(self).net_exports(base_mw)
         for failure in (each for each in self.failures if each.direction == direction):
             area = names.index(failure.area)
             when = list(range(count) if failure.intervals is None else failure.intervals)
@@ -112,6 +119,12 @@ class Case(System, Rules):
             if pool < len(self.areas):
                 cause = f"{self.areas[pool].name}, {direction}: it is part of {PASS_GROUP}"
             raise ValueError(f"requirement of {cause} in interval {interval}")
+        held = by_interval((area.contingency for area in self.areas), self.intervals) > 0
+        for interval, area in np.argwhere(held & (need.requirement_mw[:, :-1] > 0)):
+            raise ValueError(
+                f"requirement of {self.areas[area].name}, {direction}: "
+                f"it is in contingency in interval {interval}, and buys no ramp"
+            )
 
 
 def _lengths(place: str, value: object) -> Iterator[tuple[str, int]]:

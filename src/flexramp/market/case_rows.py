@@ -26,6 +26,12 @@ class CaseTransfer(Transfer):
 
     fixed_mw: Quantity | None = Field(None, description="By default, the market sets it.")
 
+    @model_validator(mode="after")
+    def _one_schedule(self) -> Self:
+        if self.kind == "base" and self.fixed_mw not in (None, self.limit_mw):
+            raise ValueError(f"transfer {self.name}: its schedule is limit_mw, not fixed_mw")
+        return self
+
 
 class Decided(Schema):
     """What the markets above have decided for a resource. A saved window needs these."""

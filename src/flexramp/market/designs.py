@@ -2,11 +2,15 @@
 
 from typing import Final
 
+from flexramp.grid.layout import Layout
 from flexramp.market.families.awards import awards
 from flexramp.market.families.balance import balance
 from flexramp.market.families.commitment import minimum_times, pumping, status, warm_starts
 from flexramp.market.families.energy import bid_steps, energy, ranges
+from flexramp.market.families.greenhouse_gas import attribution
 from flexramp.market.families.implied import waive_implied_rows
+from flexramp.market.families.interties import interties
+from flexramp.market.families.losses import losses
 from flexramp.market.families.offline import offline_awards
 from flexramp.market.families.operating_ranges import forbidden_ranges, stepped_ramp_rates
 from flexramp.market.families.procurement import procurement, surplus, unlimited_sharing
@@ -31,8 +35,8 @@ ENERGY_ONLY: Final[Design] = (energy, bid_steps, ramp_rates, transfers, balance)
 """For a fleet that is always on."""
 
 
-def nodal(fleet: Fleet, rules: Rules) -> Design:
-    """CAISO's design of 2022, less the families that this fleet has no use for."""
+def nodal(layout: Layout, fleet: Fleet, rules: Rules) -> Design:
+    """CAISO's design of 2022, less the families that this system has no use for."""
     units, reserved = fleet.committed, fleet.has_reserves
     families: list[tuple[Family, object]] = [
         (energy, True),
@@ -58,7 +62,10 @@ def nodal(fleet: Fleet, rules: Rules) -> Design:
         (energy_limits, fleet.energy_limited),
         (transfers, True),
         (balance, True),
+        (losses, rules.losses),
         (no_leaning, True),
+        (interties, layout.nodes.interties),
+        (attribution, layout.ghg_regulated.any()),
         (surplus, True),
         (procurement, True),
         (deployment_scenarios, rules.scenarios),

@@ -85,6 +85,7 @@ class Fleet:
                 and r.start_minutes <= OFFLINE_RESERVE_MINUTES
             )
         )
+        self.attributable = self.where(lambda r: r.ghg_price is not None)
         self.batteries = self.where(lambda r: r.max_mwh is not None)
         self.pumps = self.where(lambda r: r.pump_mw > 0)
         self.energy_limited = self.where(

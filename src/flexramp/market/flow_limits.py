@@ -47,7 +47,7 @@ class FlowLimits:
 
     def add_violated(self, model: Model, values: Floats) -> bool:
         """Add the worst violated limit of each element, interval and scenario, if there is any."""
-        new = self._violated(model, self.network.flows(_injections_mw(model, values)))
+        new = self._violated(model, self._flows(model, _injections_mw(model, values)))
         if not len(new):
             return False
         new["pair"] = self._pair_numbers(new)
@@ -74,7 +74,9 @@ class FlowLimits:
 
     def limit_mw(self, model: Model, limits: np.ndarray) -> Floats:
         after_outage = (limits["outage"] != INTACT).astype(int)
-        return np.asarray(self._ratings(model)[after_outage, limits["interval"], limits["element"]])
+        return np.asarray(
+            self._ratings(model)[after_outage, _case(model, limits), limits["element"]]
+        )
 
     def describe(self, row: int) -> str:
         """Name one row, for a message."""
@@ -89,12 +91,24 @@ class FlowLimits:
         )
 
     def _ratings(self, model: Model) -> Floats:
-        """(normal or emergency, intervals, elements). An island balances, whatever is out."""
+        """(normal or emergency, cases, elements). An island balances, whatever is out."""
         window = model.window
-        ratings = np.zeros((2, window.intervals, len(self.network.names)))
+        ratings = np.zeros((2, len(SCENARIOS), window.intervals, len(self.network.names)))
         ratings[1] = np.inf
-        ratings[..., : window.limit_mw.shape[1]] = window.limit_mw, window.emergency_mw
-        return ratings
+        rated = ratings[..., : window.limit_mw.shape[1]]
+        rated[0], rated[1] = window.limit_mw, window.emergency_mw
+        if window.losses:
+            reactive_mvar = window.losses.reactive_mvar.swapaxes(0, 1)
+            rated[:] = np.sqrt(np.maximum(rated**2 - reactive_mvar**2, 0))
+        return ratings.reshape(2, -1, len(self.network.names))
+
+    def _flows(self, model: Model, injection_mw: Floats) -> Floats:
+        """(cases, elements), where a case is a scenario in an interval."""
+        flows = self.network.flows(injection_mw.reshape(-1, injection_mw.shape[2]))
+        if model.window.losses:
+            offset_mw = model.window.losses.flow_offset_mw.swapaxes(0, 1)
+            flows[:, : offset_mw.shape[2]] += offset_mw.reshape(len(flows), -1)
+        return flows
 
     def _violated(self, model: Model, flows: Floats) -> np.ndarray:
         network = self.network
@@ -107,7 +121,7 @@ class FlowLimits:
         after_outage = (np.arange(len(network.outages)) != INTACT).astype(int)
         outage, element = np.nonzero(bound > ratings.min(axis=1)[after_outage] + TOLERANCE_MW)
         flow = network.after_outage(flows, case[:, None], element, outage)
-        over = np.abs(flow) - ratings[after_outage[outage], interval[:, None], element]
+        over = np.abs(flow) - ratings[after_outage[outage], case[:, None], element]
         where, pair = np.nonzero(over > TOLERANCE_MW)
 
         found = np.zeros(len(pair), LIMIT)
@@ -134,9 +148,7 @@ class FlowLimits:
 
     def _room_mw(self, model: Model, limits: np.ndarray) -> Floats:
         """The limit, less the flow of all that the market does not decide."""
-        fixed_mw = model.fixed_injection_mw
-        flows = self.network.flows(fixed_mw.reshape(-1, fixed_mw.shape[2]))
-        case = limits["scenario"] * model.window.intervals + limits["interval"]
+        flows, case = self._flows(model, model.fixed_injection_mw), _case(model, limits)
         flow = self.network.after_outage(flows, case, limits["element"], limits["outage"])
         return np.asarray(self.limit_mw(model, limits) - limits["side"] * flow)
 
@@ -156,12 +168,16 @@ class FlowLimits:
         return rows.repeat(elements), columns.ravel(), (values * limits["side"][:, None]).ravel()
 
 
+def _case(model: Model, limits: np.ndarray) -> Integers:
+    return np.asarray(limits["scenario"] * model.window.intervals + limits["interval"])
+
+
 def _injections_mw(model: Model, values: Floats) -> Floats:
-    """(scenarios × intervals, buses)"""
+    """(scenarios, intervals, buses)"""
     injection_mw = model.fixed_injection_mw.copy()
     buses = injection_mw.shape[2]
     for each in model.injections:
         bus_mw = totals(values[each.columns][:, each.element] * each.weight, each.bus, buses)
         for scenario in each.scenarios:
             injection_mw[SCENARIOS.index(scenario)] += bus_mw
-    return injection_mw.reshape(-1, buses)
+    return injection_mw

@@ -19,7 +19,7 @@ class Market:
 
     def __init__(self, system: System, rules: Rules, horizon: int) -> None:
         self._engine = Engine(system, rules, horizon)
-        self._design = nodal(self._engine.fleet, rules)
+        self._design = nodal(self._engine.layout, self._engine.fleet, rules)
         self._stranded = None if rules.scenarios else StrandedRamp(system, rules, horizon)
         self._auditor = Auditor(system, rules)
         self.layout, self.fleet = self._engine.layout, self._engine.fleet

@@ -154,6 +154,10 @@ class Outcome:
     """(intervals, transfers)"""
     dc_mw: Floats
     """(intervals, DC lines)"""
+    intertie_price: Floats
+    """(intervals, interties, 3): what each adds to the energy, upward and downward price."""
+    node_price: Floats
+    """(intervals, nodes, 3): of aggregate nodes, scheduling points and base transfers, in turn."""
     up: RampOutcome
     down: RampOutcome
     reserves: ReserveOutcome

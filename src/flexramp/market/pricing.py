@@ -1,18 +1,32 @@
 """Reading schedules and prices out of a solved model."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.linalg import block_diag
 
 from flexramp.arrays import Floats, Integers
-from flexramp.grid.layout import ratio
-from flexramp.market.binding import flow_constraints, trade_constraints, used_slacks
+from flexramp.grid.layout import Layout, ratio
+from flexramp.market.binding import (
+    flow_constraints,
+    intertie_constraints,
+    trade_constraints,
+    used_slacks,
+)
 from flexramp.market.flow_limits import FlowLimits
 from flexramp.market.model import Model
-from flexramp.market.outcome import SCENARIOS, Outcome, RampOutcome, ReserveOutcome
+from flexramp.market.outcome import (
+    SCENARIOS,
+    Attribution,
+    LossOutcome,
+    Outcome,
+    RampOutcome,
+    ReserveOutcome,
+)
 from flexramp.market.program import Axis
 from flexramp.market.search import Found
 from flexramp.market.solver import Solution
-from flexramp.terms import RESERVES, RESERVES_BY_DIRECTION, SIGNS, Direction
+from flexramp.terms import DIRECTIONS, RESERVES, RESERVES_BY_DIRECTION, SIGNS, Direction
 
 COUNTS_IN = block_diag(*(np.tri(len(each)).T for each in RESERVES_BY_DIRECTION.values()))
 """(products, rows): whether a reserve counts in the row that ends in another."""
@@ -24,13 +38,18 @@ def read_outcome(model: Model, found: Found, limits: FlowLimits | None, iteratio
     layout, columns, values = model.layout, model.program.columns, solution.values
     lines, congestion, at_reference = flow_constraints(model, solution, limits)
     area_price = solution.duals[model.program.rows["balance"]] + at_reference.sum(axis=0)[:, None]
+    linearised = model.window.losses if "losses" in columns.blocks else None
+    delivered = 1 - linearised.factor if linearised else 1
+    lmp = area_price[:, layout.bus_area] * delivered + congestion.sum(axis=0)
+    up, down = (_ramp(model, solution, d, congestion, at_reference) for d in DIRECTIONS)
+    ties, intertie_price = intertie_constraints(model, solution)
     return Outcome(
         interval_cost=_cost_per_hour(model, values, limits) * model.window.minutes / 60,
         energy_mw=_total(model, values, "energy"),
         on=(_by_resource(model, values, "on") > 0.5) | ~model.fleet.committable,
         pumping=_by_resource(model, values, "pumping") > 0.5,
         charge_mwh=_by_resource(model, values, "charge"),
-        lmp=area_price[:, layout.bus_area] + congestion.sum(axis=0),
+        lmp=lmp,
         area_price=area_price,
         congestion=congestion,
         net_export_mw=values[columns["net export"]],
@@ -38,15 +57,43 @@ def read_outcome(model: Model, found: Found, limits: FlowLimits | None, iteratio
         excess_mw=values[columns["excess"]],
         transfer_mw=values[columns["transfer base"]],
         dc_mw=values[columns["DC line base"]],
-        up=_ramp(model, solution, "up", congestion, at_reference),
-        down=_ramp(model, solution, "down", congestion, at_reference),
+        intertie_price=intertie_price,
+        node_price=_node_prices(layout, (lmp, up.price, down.price), area_price, intertie_price),
+        up=up,
+        down=down,
         reserves=_reserves(model, solution),
-        constraints=(*lines, *trade_constraints(model, solution)),
+        constraints=(*lines, *trade_constraints(model, solution), *ties),
         slacks=used_slacks(model, solution, limits),
         iterations=iterations,
         gap=found.gap,
         timed_out=found.timed_out,
+        attribution=_attribution(model, solution),
+        losses=LossOutcome(linearised, values[columns["losses"]]) if linearised else None,
     )
+
+
+def _node_prices(
+    layout: Layout, at_buses: Sequence[Floats], area_price: Floats, intertie_price: Floats
+) -> Floats:
+    """The mean over a node's buses, or a base transfer's sender's price; plus its interties."""
+    nodes = layout.nodes
+    price = nodes.node_interties @ intertie_price
+    if nodes.names:
+        on_buses = len(nodes.weights)
+        price[:, :on_buses] += nodes.weights @ np.stack(at_buses, axis=2)
+        price[:, on_buses:, 0] += area_price[:, layout.transfer_from[layout.base_transfer]]
+        price[:, on_buses:, 1:] = 0
+    return price
+
+
+def _attribution(model: Model, solution: Solution) -> Attribution | None:
+    rows = model.program.rows
+    if "net import" not in rows.blocks:
+        return None
+    output_price = np.zeros_like(model.window.max_mw)
+    output_price[:, model.fleet.attributable.index] = -solution.duals[rows["attributed"]]
+    attributed_mw = np.maximum(_by_resource(model, solution.values, "attributed"), 0)
+    return Attribution(attributed_mw, output_price, solution.duals[rows["net import"][:, 0]])
 
 
 def _total(model: Model, values: Floats, product: str) -> Floats:

@@ -26,11 +26,15 @@ def as_case(system: System, rules: Rules, window: Window) -> Case:
         emergency_mw=window.emergency_mw,
     )
     window = _as_written(window)
+    no_adder = np.array([np.inf if r.ghg_price is None else 0 for r in system.resources])
     resources = _rows(
         system.resources,
         min_mw=window.min_mw,
         max_mw=window.max_mw,
         price=np.where([bool(r.steps) for r in system.resources], np.inf, window.price),
+        default_price=window.default_price,
+        ghg_price=window.ghg_price + no_adder,
+        ghg_mw=window.ghg_mw + no_adder,
         ramp_mw_per_min=window.ramp_up_mw_per_min,
         ramp_down_mw_per_min=window.ramp_down_mw_per_min,
         outage=window.outage.astype(float),
@@ -52,8 +56,12 @@ def as_case(system: System, rules: Rules, window: Window) -> Case:
             **rules.model_dump(include=set(Rules.model_fields)),
             "market": {minutes: name for name, minutes in INTERVAL_MINUTES.items()}[window.minutes],
             "areas": [
-                {"name": name, "demand_mw": demand_mw}
-                for name, demand_mw in zip(areas, window.demand_mw.T.tolist(), strict=True)
+                row | {"demand_mw": demand_mw, "base_transfer_mw": 0}
+                for row, demand_mw in zip(
+                    _rows(system.areas, contingency=window.contingency.astype(float)),
+                    window.demand_mw.T.tolist(),
+                    strict=True,
+                )
             ],
             "buses": system.buses,
             "lines": rated[:lines],
@@ -65,6 +73,11 @@ def as_case(system: System, rules: Rules, window: Window) -> Case:
             "reserve_zones": _rows(
                 system.reserve_zones, **_by_product("mw", window.reserves.requirement_mw)
             ),
+            "interties": _rows(
+                system.interties, import_mw=window.import_mw, export_mw=window.export_mw
+            ),
+            "scheduling_points": system.scheduling_points,
+            "aggregate_nodes": system.aggregate_nodes,
             "fixed_reserves": window.reserves.fixed,
             "contingencies": system.contingencies,
             "resources": resources,

@@ -8,6 +8,7 @@ import numpy as np
 from flexramp.grid.system import System
 from flexramp.market.engine import Engine
 from flexramp.market.families.balance import balance
+from flexramp.market.families.losses import losses
 from flexramp.market.families.procurement import procurement, surplus
 from flexramp.market.families.scenarios import deployment_scenarios
 from flexramp.market.families.transfers import transfers
@@ -28,15 +29,28 @@ class StrandedRamp:
         penalties = Penalties(ramp_up=_WORTH, ramp_down=_WORTH)
         changes = {"penalties": penalties, "default_curves": DefaultCurves()}
         self._engine = Engine(system, rules.model_copy(update=changes), horizon)
+        self._losses = [losses] if rules.losses else []
 
     def measure(self, window: Window, cleared: Outcome) -> Outcome:
         """The outcome again, with its stranded megawatts."""
         served_mw = window.demand_mw - cleared.shortage_mw + cleared.excess_mw
         flat = replace(
-            window, demand_mw=served_mw, up=_no_curves(window.up), down=_no_curves(window.down)
+            window,
+            demand_mw=served_mw,
+            up=_no_curves(window.up),
+            down=_no_curves(window.down),
+            losses=cleared.losses.linearised if cleared.losses else None,
         )
         held = partial(_as_cleared, cleared)
-        design = (held, transfers, balance, surplus, procurement, deployment_scenarios)
+        design = (
+            held,
+            transfers,
+            balance,
+            *self._losses,
+            surplus,
+            procurement,
+            deployment_scenarios,
+        )
         delivered = self._engine.solve(flat, design)
 
         def stranded(direction: Direction) -> RampOutcome:

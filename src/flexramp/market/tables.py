@@ -9,10 +9,11 @@ import polars as pl
 
 from flexramp.arrays import Floats
 from flexramp.grid.layout import Layout
+from flexramp.market import price_tables
 from flexramp.market.fleet import Fleet
-from flexramp.market.outcome import SCENARIOS, Outcome
+from flexramp.market.outcome import Outcome
 from flexramp.market.window import Window
-from flexramp.terms import DIRECTIONS, PASS_GROUP, RESERVES, SIGNS, Direction
+from flexramp.terms import DIRECTIONS, PASS_GROUP, RESERVES, Direction
 
 _PLACE: Final = {
     "interval": pl.Int64,
@@ -26,6 +27,12 @@ _CONSTRAINT: Final = _PLACE | {
     "side": pl.Int8,
     "limit_mw": pl.Float64,
     "shadow_price": pl.Float64,
+}
+_PIVOTAL_TEST: Final = _PLACE | {
+    "used_mw": pl.Float64,
+    "residual_mw": pl.Float64,
+    "suppliers": pl.String,
+    "competitive": pl.Boolean,
 }
 _PROCUREMENT: Final = {
     "interval": pl.Int64,
@@ -47,6 +54,11 @@ class Tables:
     intervals: int
 
     def frames(self) -> dict[str, pl.DataFrame]:
+        """Those of a feature that is off are left out."""
+        optional = {
+            "nodes": self.nodes if self.layout.nodes.names else None,
+            "market_power": self.market_power if self.outcome.mitigation else None,
+        }
         return {
             "schedules": self.schedules(),
             "prices": self.prices(),
@@ -56,10 +68,14 @@ class Tables:
             "reserves": self.reserves(),
             "constraints": self.constraints(),
             "slacks": self.slacks(),
+            **{name: table() for name, table in optional.items() if table},
         }
 
     def schedules(self) -> pl.DataFrame:
         outcome = self.outcome
+        none = np.full_like(outcome.energy_mw, np.nan)
+        attributed_mw = outcome.attribution.mw if outcome.attribution else none
+        price_cap = outcome.mitigation.price_cap if outcome.mitigation else none
         return self._long(
             "resource",
             self.layout.resources,
@@ -69,28 +85,57 @@ class Tables:
             on=np.where(self.fleet.committable, outcome.on, np.nan),
             **{f"{p}_mw": outcome.reserves.award_mw[..., n] for n, p in enumerate(RESERVES)},
             charge_mwh=np.where(self.fleet.batteries.entry < 0, np.nan, outcome.charge_mwh),
+            ghg_mw=np.where(self.fleet.attributable.entry < 0, np.nan, attributed_mw),
+            mitigated_price=np.where(np.isinf(price_cap), np.nan, price_cap),
+            **price_tables.at_resources(self.layout, outcome),
         ).cast({"on": pl.Boolean})
 
     def prices(self) -> pl.DataFrame:
-        outcome, area = self.outcome, self.layout.bus_area
-        columns = {
-            "lmp": outcome.lmp,
-            "up_price": outcome.up.price,
-            "down_price": outcome.down.price,
-            "lmp_energy": outcome.area_price[:, area],
-            "lmp_congestion": outcome.congestion.sum(axis=0),
-        }
-        for direction in DIRECTIONS:
-            ramp, need = outcome.ramp(direction), self.window.need(direction)
-            pool_price = np.take_along_axis(ramp.pool_price, need.pool, axis=1)
-            congestion = SIGNS[direction] * outcome.congestion[SCENARIOS.index(direction)]
-            columns[f"{direction}_procurement"] = pool_price[:, area]
-            columns[f"{direction}_transfer"] = (ramp.area_price - pool_price)[:, area]
-            columns[f"{direction}_congestion"] = congestion * need.buys[:, area]
+        outcome, columns = (
+            self.outcome,
+            price_tables.at_buses(self.layout, self.window, self.outcome),
+        )
         unpriced = np.nan if self.window.reserves.fixed or not self.layout.reserve_zones else 0
         for number, product in enumerate(RESERVES):
             columns[f"{product}_price"] = outcome.reserves.price[..., number] + unpriced
         return self._long("bus", self.layout.buses, **columns)
+
+    def nodes(self) -> pl.DataFrame:
+        nodes, columns = (
+            self.layout.nodes,
+            price_tables.at_nodes(self.layout, self.window, self.outcome),
+        )
+        frame = self._long("node", nodes.names, **columns)
+        kinds = nodes.kinds * min(self.intervals, self.window.intervals)
+        return frame.insert_column(2, pl.Series("kind", kinds, pl.String))
+
+    def congestion(self) -> pl.DataFrame:
+        """What each binding limit of the network adds to each bus's energy price."""
+        shown = (each for each in self.outcome.constraints if each.interval < self.intervals)
+        schema = _PLACE | {"area": pl.String, "lmp_congestion": pl.List(pl.Float64)}
+        rows = [
+            [
+                *(getattr(each, key) for key in (*_PLACE, "area")),
+                (-each.side * each.shadow_price * factors).tolist(),
+            ]
+            for each in shown
+            if (factors := each.shift_factors) is not None
+        ]
+        limits = pl.DataFrame(sorted(rows, key=lambda row: row[0]), schema, orient="row")
+        buses = pl.Series("bus", self.layout.buses * len(limits), pl.String)
+        return limits.explode("lmp_congestion").insert_column(1, buses)
+
+    def market_power(self) -> pl.DataFrame:
+        mitigation = self.outcome.mitigation
+        rows = [
+            [
+                *(getattr(test.limit, key) for key in _PLACE),
+                *(test.used_mw, test.residual_mw, ", ".join(test.pivotal), test.competitive),
+            ]
+            for test in (mitigation.tests if mitigation else ())
+            if test.limit.interval < self.intervals
+        ]
+        return pl.DataFrame(sorted(rows, key=lambda row: row[0]), _PIVOTAL_TEST, orient="row")
 
     def balances(self) -> pl.DataFrame:
         outcome, up, down = self.outcome, self.window.up, self.window.down
@@ -103,7 +148,9 @@ class Tables:
             excess_mw=outcome.excess_mw,
             min_export_mw=np.where(up.failed, up.export_limit_mw, np.nan),
             max_export_mw=np.where(down.failed, down.export_limit_mw, np.nan),
-        )
+            losses_mw=outcome.losses.mw if outcome.losses else outcome.excess_mw * np.nan,
+            contingency=self.window.contingency * 1.0,
+        ).cast({"contingency": pl.Boolean})
 
     def transfers(self) -> pl.DataFrame:
         columns = {"mw": self.outcome.transfer_mw, "limit_mw": self.window.transfer_mw}

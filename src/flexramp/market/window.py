@@ -266,6 +266,10 @@ class Window:
         rate = self.ramp_up_mw_per_min if direction == "up" else self.ramp_down_mw_per_min
         return rate * self.minutes
 
+    def intertie_mw(self, direction: Direction) -> Floats:
+        """(intervals, interties): the limit that awards in this direction count in."""
+        return self.import_mw if direction == "up" else self.export_mw
+
     def part(self, intervals: slice) -> Self:
         """A copy of some of the intervals."""
         return map_tables(self, lambda table: table[intervals].copy())

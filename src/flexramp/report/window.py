@@ -5,9 +5,11 @@ import json
 import polars as pl
 
 from flexramp.market.outcome import SCENARIOS
+from flexramp.market.price_tables import PRICES
 from flexramp.market.tables import Tables
 from flexramp.terms import RESERVES
 
+RAMP_COMPONENTS = "^(up|down)_(procurement|transfer|congestion|intertie)$"
 DECIMALS = 9
 """Beyond these, a figure holds only the solver's rounding."""
 
@@ -19,18 +21,25 @@ def as_json(tables: Tables) -> str:
         pl.Series(f"lmp_congestion_{scenario}", part.ravel())
         for scenario, part in zip(SCENARIOS, outcome.congestion, strict=True)
     )
+    frames["congestion"] = tables.congestion()
     rows = {name: _rounded(frame, DECIMALS).to_dicts() for name, frame in frames.items()}
     totals = {"cost": round(outcome.cost, DECIMALS), "gap": round(outcome.gap, DECIMALS)}
-    return json.dumps({**totals, "timed_out": outcome.timed_out, **rows}, allow_nan=False)
+    notes = {"timed_out": outcome.timed_out, "warnings": outcome.warnings}
+    return json.dumps({**totals, **notes, **rows}, allow_nan=False)
 
 
 def as_text(tables: Tables) -> str:
     """The cost, and each table that has rows, without its empty columns."""
     frames = tables.frames()
-    frames["prices"] = frames["prices"].select("interval", "bus", "^lmp.*$", "^.*_price$")
+    outcome = tables.outcome
+    unused = ["lmp_loss"] * (not outcome.losses) + ["lmp_ghg"] * (not outcome.attribution)
+    for name in frames.keys() & {"prices", "nodes"}:
+        frames[name] = frames[name].drop(RAMP_COMPONENTS, *unused)
+    frames["schedules"] = frames["schedules"].drop(PRICES)
+    if not tables.window.contingency.any():
+        frames["balances"] = frames["balances"].drop("contingency")
     if not tables.fleet.has_reserves:
         frames["schedules"] = frames["schedules"].drop(f"{product}_mw" for product in RESERVES)
-    outcome = tables.outcome
     parts = [f"Cost of the window: ${outcome.cost:,.2f}"]
     if outcome.gap >= 1e-6:
         parts[0] += f", at most {outcome.gap:.2%} above the least"

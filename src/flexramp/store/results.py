@@ -13,6 +13,9 @@ from flexramp.store.session import Session
 
 Stage = Literal["sizing", "clearing"]
 
+OPTIONAL_TABLES: dict[Stage, tuple[str, ...]] = {"clearing": ("nodes", "market_power")}
+"""Filled only under some settings. A rerun under others must not leave their rows behind."""
+
 
 @dataclass(frozen=True)
 class StageRecord:
@@ -31,6 +34,8 @@ def replace_results(
 ) -> None:
     """Replace one date's rows in each of a stage's tables, and forget its last failure."""
     day = record.trade_date
+    for table in OPTIONAL_TABLES.get(record.stage, ()):
+        session.execute(f"DELETE FROM {table} WHERE trade_date = ?", day)
     for table, rows in tables.items():
         session.offer("incoming", rows)
         session.execute(f"DELETE FROM {table} WHERE trade_date = ?", day)
