@@ -1,6 +1,5 @@
 """A tenth of a megawatt or a cent, anywhere, fails the check that is there for it."""
 
-import re
 from copy import deepcopy
 from dataclasses import fields, replace
 from operator import attrgetter
@@ -11,32 +10,11 @@ import pytest
 from flexramp.audit.auditor import Auditor
 from flexramp.audit.findings import AuditError
 from flexramp.errors import ClearingError
-from flexramp.market.case import Case
 from flexramp.market.outcome import Constraint, Slack
 from tests.audit.odd_cases import odd_case
+from tests.audit.support import Cleared
 from tests.market.random_cases import random_case
 from tests.market.support import clear, one_bus, unit
-
-
-class Cleared:
-    """A case and its honest outcome, to be spoilt in place."""
-
-    def __init__(self, tables):
-        self.case = Case.model_validate(tables)
-        self.window, self.outcome = self.case.window(), clear(self.case)
-
-    def nudge(self, path, cell, by):
-        attrgetter(path)(self)[cell] += by
-
-    def change(self, **changes):
-        self.outcome = replace(self.outcome, **changes)
-
-    def check(self):
-        Auditor(self.case, self.case).check(self.window, self.outcome)
-
-    def fails(self, message):
-        with pytest.raises(AuditError, match=re.escape(message)):
-            self.check()
 
 
 def triangle(**changes):

@@ -6,7 +6,7 @@ import pytest
 
 from flexramp.market.case import Case
 from flexramp.market.outcome import Slack
-from tests.audit.test_corruptions import Cleared
+from tests.audit.support import Cleared
 from tests.market.support import committable, one_bus, unit
 
 BACKUP = unit("backup", 50, 200, flexible=False)

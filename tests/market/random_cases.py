@@ -124,3 +124,21 @@ def _unit(bus, between):
         "flexible": not bus.endswith("2"),  # so that ramp has to travel to most of the load
         **({"steps": steps} if bus.endswith("1") else {"price": price}),
     }
+
+
+def with_trade(seed):
+    """Two intervals, with an intertie, a base transfer, a hub and a greenhouse-gas zone in b."""
+    tables, random = random_tables(seed, intervals=2), np.random.default_rng(seed + 1000)
+    tables["areas"][1] |= {"ghg_regulated": True, "demand_mw": [270, 285]}
+    for resource in tables["resources"]:
+        if resource["name"].startswith(("unit-a", "unit-c", "wind-a")):
+            resource |= {"ghg_price": random.uniform(0, 9), "ghg_mw": random.uniform(5, 90)}
+        if resource["name"] in ("export", "unit-b1"):
+            resource["scheduling_point"] = "border"
+    base = {"from_area": "a", "to_area": "b", "kind": "base", "limit_mw": 8, "intertie": "tie"}
+    return tables | {
+        "transfers": [*tables["transfers"], base],
+        "interties": [{"name": "tie", "import_mw": random.uniform(70, 90), "export_mw": 10}],
+        "scheduling_points": [{"name": "border", "bus": "b1", "interties": ["tie"]}],
+        "aggregate_nodes": [{"name": "hub", "buses": {"a0": 1, "b2": 2, "c1": 5}}],
+    }

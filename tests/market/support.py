@@ -1,11 +1,18 @@
 from flexramp.market.case import Case
 from flexramp.market.market import Market
+from flexramp.market.tables import Tables
 
 
 def clear(case):
     """Clear a case, or the tables of one, on a new solver."""
     case = Case.model_validate(case)
     return Market(case, case, case.intervals).clear(case.window())
+
+
+def cleared_tables(case):
+    case = Case.model_validate(case)
+    market, window = Market(case, case, case.intervals), case.window()
+    return Tables(market.layout, market.fleet, window, market.clear(window), case.intervals)
 
 
 def unit(name, price, max_mw=100, bus="grid", **more):
