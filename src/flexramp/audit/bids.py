@@ -11,6 +11,7 @@ from flexramp.market.window import Window
 class Bids:
     """A bid is the window's price on every megawatt, plus what its later steps add to the first.
 
+    No step costs more than the window's cap, which a must-take plant does not have.
     Arrays of energy may have any shape that ends in (intervals, resources).
     """
 
@@ -27,9 +28,32 @@ class Bids:
         columns = np.hstack([np.empty((5, 0)), *steps])
         owner, self._start_mw, self._end_mw, self._slope, self._intercept = columns
         self._keys = _keys(owner, self._end_mw)
+        self._slope_keys = _keys(owner, self._slope)
 
     def cost(self, window: Window, energy_mw: Floats) -> Floats:
         """$/h."""
+        cost = self._cost_as_bid(window, energy_mw)
+        capped = np.isfinite(window.price_cap) & ~self.must_take
+        if capped.any():
+            # Between 0 MW and the output, the cap takes the bid's place from the knee upward.
+            low_mw, high_mw = np.minimum(energy_mw, 0), np.maximum(energy_mw, 0)
+            knee_mw = np.clip(self._knee_mw(window), low_mw, high_mw)
+            as_bid = self._cost_as_bid(window, high_mw) - self._cost_as_bid(window, knee_mw)
+            at_cap = np.where(capped, window.price_cap, 0) * (high_mw - knee_mw)
+            cost -= np.where(capped, np.sign(energy_mw) * (as_bid - at_cap), 0)
+        return cost
+
+    def _knee_mw(self, window: Window) -> Floats:
+        """Where each bid first rises above its cap. Infinite if it always is, or never."""
+        room = window.price_cap - window.price
+        knee_mw = np.where(room < 0, -np.inf, np.inf)
+        last = np.searchsorted(
+            self._slope_keys, _keys(self._stepped, room[:, self._stepped].clip(0)), side="right"
+        )
+        knee_mw[:, self._stepped] = np.minimum(knee_mw[:, self._stepped], self._end_mw[last - 1])
+        return knee_mw
+
+    def _cost_as_bid(self, window: Window, energy_mw: Floats) -> Floats:
         price = np.where(self.must_take, -self._curtailment_price, window.price)
         forgone = np.where(self.must_take, window.max_mw, 0) * self._curtailment_price
         cost: Floats = price * energy_mw + (self._no_load_cost + forgone)
@@ -41,7 +65,7 @@ class Bids:
         """$/MWh, of the step that each output lies on."""
         price = np.where(self.must_take, -self._curtailment_price, window.price)
         price[:, self._stepped] += self._slope[self._step_at(energy_mw[:, self._stepped])]
-        return price
+        return np.where(self.must_take, price, np.minimum(price, window.price_cap))
 
     def corners_around(self, energy_mw: Floats, beyond_mw: float) -> tuple[Floats, Floats]:
         """Where the price next changes, below and above. Infinite if it never does."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from flexramp.arrays import Floats
 from flexramp.market.families.commitment import minimum_intervals
+from flexramp.market.families.energy import premiums
 from flexramp.market.families.ramping import shared_by_reserves
 from flexramp.market.model import Model, own
 from flexramp.market.moves import after, before
@@ -47,7 +48,8 @@ def committed_bid_steps(model: Model) -> None:
     """
     program, steps = model.program, model.fleet.committed_steps
     follows = np.r_[False, np.diff(steps.index) == 0][: len(steps)]
-    rise = steps.value - np.where(follows, np.roll(steps.value, 1), 0)
+    premium = premiums(model.window, steps)
+    rise = premium - np.where(follows, np.roll(premium, 1, axis=1), 0)
     above = program.add_columns("committed bid step", steps.names, cost=rise)
     rows = program.add_rows("committed bid step", steps.names, upper=0)
     program.add_terms(rows, above, -1)
