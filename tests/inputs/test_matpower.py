@@ -25,8 +25,8 @@ mpc.bus = [
 3 1 90 0 0 0 2 1 0 230 1 1.1 0.9;
 ];
 mpc.gen = [
-1 0 0 0 0 1 100 1 200 0;
-2 0 0 0 0 1 100 1 200 0;
+1 0 0 Inf -Inf 1 100 1 200 0;
+2 0 0 Inf -Inf 1 100 1 200 0;
 ];
 mpc.branch = [
 1 2 0 0.1 0 0 0 0 0 0 1 -360 360;
@@ -104,7 +104,7 @@ def test_other_spellings_give_the_same_case(read, tmp_path, encoding):
             3 1 ... the load; it's next
             +9.0D+1 0 0 0 2,];
         s.gen = ...
-            [1 0 0 Inf -Inf 1 100 1 200. 0; 2 0 0 NaN 0 1 100 1 200 0];
+            [1 0 0 Inf -Inf 1 100 1 200. 0; 2 0 0 NaN -Inf 1 100 1 200 0];
         s.bus_name = {'it''s 100% ]'; "b...}"
             {'c'}};
         s.branch = [1 2 0 .1 0 Inf 0 0 1 0 1; 2 3 0 .1 0 0 0 0 0 0 1; 1 3 0 1e-1 0 40 0 0 0 0 1];

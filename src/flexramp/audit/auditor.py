@@ -10,7 +10,7 @@ from flexramp.audit.ac_flow import AcFlow
 from flexramp.audit.bids import Bids
 from flexramp.audit.commitment import check_status, status_cost
 from flexramp.audit.findings import Findings
-from flexramp.audit.flows import recompute_flows
+from flexramp.audit.flows import injections, recompute_flows
 from flexramp.audit.forbidden import check_forbidden_ranges
 from flexramp.audit.greenhouse_gas import check_attribution
 from flexramp.audit.interties import Interties
@@ -84,9 +84,10 @@ class Auditor:
         rooms = resources.check_limits(review, self._bids, plain)
         reserves.check_reserve_zones(review)
         other_cost += 0.0 if plain.all() else self._check_units(review, ~plain)
-        flow_mw = recompute_flows(review, self._network)
+        injection_mw = injections(review)
+        flow_mw = recompute_flows(review, self._network, injection_mw)
         if self._ac_flow and outcome.losses:
-            self._ac_flow.check(review)
+            self._ac_flow.check(review, injection_mw, flow_mw)
         costs.check_slacks(review)
         costs.check_cost(review, self._bids, other_cost)
 

@@ -8,11 +8,11 @@ from flexramp.audit.review import Breach, Review, Row
 from flexramp.market.outcome import SCENARIOS
 
 
-def recompute_flows(review: Review, network: PowerFlow) -> Floats:
+def recompute_flows(review: Review, network: PowerFlow, injection_mw: Floats) -> Floats:
     """(scenarios × intervals, elements), with no line out. Every overload is noted as a breach."""
     window = review.window
     intervals = len(window.demand_mw)
-    flow_mw = network.flows(_injections(review))
+    flow_mw = network.flows(injection_mw)
     if losses := review.outcome.losses:
         offset_mw = losses.linearised.flow_offset_mw
         flow_mw[:, : network.rated] += np.vstack(list(offset_mw.swapaxes(0, 1)))
@@ -34,7 +34,7 @@ def recompute_flows(review: Review, network: PowerFlow) -> Floats:
     return flow_mw
 
 
-def _injections(review: Review) -> Floats:
+def injections(review: Review) -> Floats:
     """A scenario adds ±(awards + surplus − spread requirement), and has its own DC flows."""
     roster, outcome = review.roster, review.outcome
     served_mw = review.window.demand_mw - outcome.shortage_mw + outcome.excess_mw

@@ -30,6 +30,25 @@ class Bus(Schema):
     area: Name = Field(description="Its balancing area.")
     load_share: Number = Field(0.0, description="Of the area's demand. An area's shares sum to 1.")
     zone: Name | None = Field(None, description="Its surplus zone. By default, its area.")
+    mvar_per_mw: Number = Field(0.0, description="For losses: reactive load, per MW of its load.")
+    load_mvar: Number = Field(0.0, description="For losses: constant reactive load, beside that.")
+    shunt_mvar: Number = Field(0.0, description="For losses: what its shunts supply at 1 per unit.")
+    voltage_pu: Number | None = Field(None, description="For losses: the voltage that it holds.")
+    min_mvar: Number | None = Field(None, description="The least it may supply to hold that.")
+    max_mvar: Number | None = Field(None, description="The most. By default, neither is limited.")
+
+    @model_validator(mode="after")
+    def _can_hold_voltage(self) -> Self:
+        if self.voltage_pu is None and (self.min_mvar, self.max_mvar) != (None, None):
+            raise ValueError(f"bus {self.name}: min_mvar and max_mvar need a voltage_pu")
+        if self.voltage_pu is not None and not 0 < self.voltage_pu < 2:
+            raise ValueError(
+                f"bus {self.name}: voltage_pu is per unit, and must be between 0 and 2"
+            )
+        low, high = self.min_mvar, self.max_mvar
+        if low is not None and high is not None and low > high:
+            raise ValueError(f"bus {self.name}: min_mvar is above max_mvar")
+        return self
 
 
 class Line(Schema):
@@ -42,6 +61,9 @@ class Line(Schema):
     limit_mw: Limit | None = Field(None, description="Either way. By default, none.")
     emergency_mw: Limit | None = Field(None, description="After an outage. By default, the limit.")
     shift_degrees: Number = Field(0.0, description="Phase shift. A positive one lowers the flow.")
+    resistance: Number = Field(0.0, description="For losses: per unit on 100 MVA, with no tap.")
+    charging: Number = Field(0.0, description="For losses: its whole shunt susceptance, likewise.")
+    tap_ratio: Number = Field(1.0, description="For losses: off-nominal turns, at `from_bus`.")
 
     @model_validator(mode="after")
     def _conducts(self) -> Self:
@@ -49,6 +71,8 @@ class Line(Schema):
             raise ValueError(
                 f"line {self.name} has no reactance. Join its buses, or give it a small one"
             )
+        if self.tap_ratio <= 0:
+            raise ValueError(f"line {self.name}: tap_ratio must be above 0. Without a tap it is 1")
         return self
 
 

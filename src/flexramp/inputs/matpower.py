@@ -11,6 +11,7 @@ from flexramp.grid.elements import Bus, DcLine, Line
 from flexramp.grid.network import BASE_MVA
 from flexramp.grid.quantities import LARGEST
 from flexramp.inputs.matpower_costs import as_bid
+from flexramp.inputs.matpower_reactive import ReactiveData
 from flexramp.inputs.matpower_syntax import Row, read_fields
 from flexramp.inputs.places import Places, element
 from flexramp.market.case import Case
@@ -24,9 +25,10 @@ ISOLATED: Final = 4
 
 # The columns in use, by MATPOWER's names and numbers.
 COLUMNS: Final = {
-    "bus": {"BUS_I": 1, "BUS_TYPE": 2, "PD": 3, "GS": 5, "BUS_AREA": 7},
+    "bus": {"BUS_I": 1, "BUS_TYPE": 2, "PD": 3, "QD": 4, "GS": 5, "BS": 6, "BUS_AREA": 7},
     "gen": {"GEN_BUS": 1, "GEN_STATUS": 8, "PMAX": 9, "PMIN": 10},
-    "branch": {"F_BUS": 1, "T_BUS": 2, "BR_X": 4, "RATE_A": 6, "RATE_B": 7, "RATE_C": 8}
+    "branch": {"F_BUS": 1, "T_BUS": 2, "BR_R": 3, "BR_X": 4, "BR_B": 5}
+    | {"RATE_A": 6, "RATE_B": 7, "RATE_C": 8}
     | {"TAP": 9, "SHIFT": 10, "BR_STATUS": 11, "ANGMIN": 12, "ANGMAX": 13},
     "dcline": {"F_BUS": 1, "T_BUS": 2, "BR_STATUS": 3, "PMIN": 10, "PMAX": 11}
     | {"LOSS0": 16, "LOSS1": 17},
@@ -55,6 +57,7 @@ class _Reader:
         # Of the buses in service.
         self._area: dict[str, str] = {}
         self._load_mw: dict[str, float] = {}
+        self._reactive = ReactiveData()
         for place, row in self._rows("bus"):
             name = _label(row["BUS_I"])
             if name in self._listed:
@@ -64,6 +67,7 @@ class _Reader:
             if row["BUS_TYPE"] != ISOLATED:
                 self._area[name] = _label(row["BUS_AREA"]) if keep_areas else ONE_AREA
                 self._load_mw[name] = row["PD"] + row["GS"]
+                self._reactive.add_bus(name, place, row, self._load_mw[name])
 
     def case(self) -> Case:
         resources = [*self._generators(), *self._negative_loads()]
@@ -114,6 +118,7 @@ class _Reader:
             except ValueError as error:
                 place = self._at(costs[number].line)
                 raise InputError(f"{place}: the cost of {name}: {error}") from error
+            self._reactive.add_generator(bus, self._matrix("gen")[number].values)
             fields = {"name": name, "bus": bus, "min_mw": row["PMIN"], "max_mw": row["PMAX"]}
             yield element(CaseResource, place, fields | bid._asdict())
 
@@ -136,6 +141,9 @@ class _Reader:
             emergency_mw = row["RATE_C"] or row["RATE_B"] or limit_mw
             fields = {
                 "reactance": reactance,
+                "resistance": row["BR_R"] * BASE_MVA / base_mva,
+                "charging": row["BR_B"] * base_mva / BASE_MVA,
+                "tap_ratio": row["TAP"] or 1,
                 "shift_degrees": row["SHIFT"],
                 "limit_mw": None if isinf(limit_mw) else limit_mw,
                 "emergency_mw": None if emergency_mw == limit_mw else min(emergency_mw, LARGEST),
@@ -169,8 +177,7 @@ class _Reader:
             reference = {max(buses, key=supplied.__contains__): 1.0}
             share |= {bus: mw / total_mw for bus, mw in load_mw.items()} or reference
         return areas, [
-            Bus(name=bus, area=area, load_share=share.get(bus, 0))
-            for bus, area in self._area.items()
+            self._reactive.bus(bus, area, share.get(bus, 0)) for bus, area in self._area.items()
         ]
 
     def _transfers(self, ties: list[Line | DcLine]) -> list[CaseTransfer]:

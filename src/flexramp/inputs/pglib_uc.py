@@ -11,12 +11,11 @@ from pydantic import Field, ValidationError, model_validator
 
 from flexramp.errors import InputError
 from flexramp.grid.quantities import LARGEST, Number, Size
+from flexramp.inputs.matpower_costs import ROUNDING
 from flexramp.market.case import Case
 from flexramp.schema import Schema, explain
 
 AREA: Final = "system"
-ROUNDING: Final = 0.005
-"""$/MWh. A price that falls by less than this comes of rounded points, and is levelled."""
 
 # Every limit is hard, and spinning reserve is free and shares the whole of a unit's ramp.
 RULES: Final = {

@@ -77,7 +77,7 @@ def read_history() -> Forecasts:
 
 @cache
 def read_system() -> SystemSeries:
-    """73 buses in three areas. The synchronous condensers are left out."""
+    """73 buses in three areas. The synchronous condensers only hold voltages."""
     profiles = pl.concat([_series(name) for name in PROFILES], how="align")
     seconds = profiles["interval_start"].dt.epoch("s").to_numpy()
     resources, series = [], _reserve_series(seconds)
@@ -98,7 +98,7 @@ def read_system() -> SystemSeries:
 
 
 def _network(resources: list[Resource]) -> System:
-    buses, load_mw = _table("bus"), Counter[str]()
+    buses, units, load_mw = _table("bus"), _table("gen"), Counter[str]()
     area = {str(bus["Bus ID"]): str(bus["Area"]) for bus in buses}
     for bus in buses:
         load_mw[str(bus["Area"])] += bus["MW Load"]
@@ -106,6 +106,9 @@ def _network(resources: list[Resource]) -> System:
         Line(
             **_ends(row),
             reactance=row["X"] * (row["Tr Ratio"] or 1),
+            resistance=row["R"],
+            charging=row["B"],
+            tap_ratio=row["Tr Ratio"] or 1,
             limit_mw=row["Cont Rating"],
             emergency_mw=row["LTE Rating"],
         )
@@ -118,10 +121,7 @@ def _network(resources: list[Resource]) -> System:
         tie_mw[tuple(sorted((area[tie.from_bus], area[tie.to_bus])))] += tie.limit_mw
     return System(
         areas=tuple(Area(name=name) for name in sorted(load_mw)),
-        buses=tuple(
-            Bus(name=name, area=area[name], load_share=bus["MW Load"] / load_mw[area[name]])
-            for name, bus in zip(area, buses, strict=True)
-        ),
+        buses=tuple(_bus(bus, load_mw[str(bus["Area"])], units) for bus in buses),
         lines=tuple(lines),
         dc_lines=tuple(links),
         transfers=tuple(
@@ -134,6 +134,21 @@ def _network(resources: list[Resource]) -> System:
             ReserveZone(name="system"),
             *(ReserveZone(name=name, areas=(name,)) for name in sorted(load_mw)),
         ),
+    )
+
+
+def _bus(row: Row, area_load_mw: float, units: list[Row]) -> Bus:
+    """A bus holds the voltage of the published power flow, within its units' reactive limits."""
+    own = [unit for unit in units if unit["Bus ID"] == row["Bus ID"]]
+    least, most = (sum(unit[key] for unit in own) for key in ("QMin MVAR", "QMax MVAR"))
+    held = {"voltage_pu": row["V Mag"], "min_mvar": least, "max_mvar": most}
+    return Bus(
+        name=str(row["Bus ID"]),
+        area=str(row["Area"]),
+        load_share=row["MW Load"] / area_load_mw,
+        mvar_per_mw=row["MVAR Load"] / row["MW Load"] if row["MW Load"] else 0,
+        shunt_mvar=row["MVAR Shunt B"],
+        **(held if least < most else {}),
     )
 
 
