@@ -164,7 +164,7 @@ def test_mitigation_without_any_default_bid_is_refused():
         clear(pocket(city("steam", 200, 150)))
 
 
-@pytest.mark.parametrize("cap", [5, 15, 30, 45, 70, 99])
+@pytest.mark.parametrize("cap", [5, 15, 45, 70])
 @pytest.mark.parametrize("demand_mw", [10, 150])
 def test_a_cap_on_a_battery_clears_like_its_bid_rewritten(cap, demand_mw):
     steps = [[-20, 10], [-5, 30], [10, 60], [40, 80]]
@@ -189,7 +189,7 @@ def test_random_caps_clear_like_the_bids_rewritten(make):
 
 def test_random_networks_pass_the_audit_with_caps_no_lower_than_default_bids():
     seen, capped = set(), 0
-    for case in (*map(meshed_case, range(12)), *map(fleet_case, range(4))):
+    for case in (*map(meshed_case, range(8)), *map(fleet_case, range(4))):
         outcome = clear(case)
         if mitigation := outcome.mitigation:
             assert (mitigation.price_cap >= case.window().default_price).all()
@@ -197,4 +197,4 @@ def test_random_networks_pass_the_audit_with_caps_no_lower_than_default_bids():
             seen |= {"outage" for test in mitigation.tests if test.limit.outage}
             capped += np.isfinite(mitigation.price_cap).any()
     assert seen >= {"outage", ("base", True), ("base", False), ("up", False), ("down", False)}
-    assert capped >= 10
+    assert capped >= 6

@@ -28,11 +28,6 @@ class WithMitigation:
     """Clears a window, and once more if a bid that gains from market power has to be lowered."""
 
     def __init__(self, system: System, rules: Rules, solve: Solve) -> None:
-        if all(resource.default_price is None for resource in system.resources):
-            raise InputError(
-                "mitigation is on, but no resource has a default_price, so no bid could be "
-                "lowered. Give the resources their default bids, or turn mitigation off"
-            )
         self._solve, self._fleet = solve, Fleet(system, rules)
         self._bus = Layout(system).resource_bus
         owners = [resource.supplier or resource.name for resource in system.resources]
@@ -40,6 +35,11 @@ class WithMitigation:
         self._supplier = positions(owners, self._suppliers)
 
     def __call__(self, window: Window) -> Outcome:
+        if np.isinf(window.default_price).all():  # Not the system's: a series may give them.
+            raise InputError(
+                "mitigation is on, but no resource has a default_price, so no bid could be "
+                "lowered. Give the resources their default bids, or turn mitigation off"
+            )
         outcome = unmitigated = self._solve(window)
         limits = [limit for limit in unmitigated.constraints if limit.kind in TESTED_KINDS]
         if not limits:

@@ -44,6 +44,8 @@ def bid_steps(model: Model) -> None:
 
 def premiums(window: Window, steps: Pieces) -> Floats:
     """(intervals, steps): what each costs beyond its bid's first, with both under the price cap."""
+    if np.isinf(window.price_cap).all():
+        return np.broadcast_to(steps.value, (window.intervals, len(steps)))
     room = np.maximum(window.price_cap - window.price, 0)
     return np.asarray(np.minimum(steps.value, room[:, steps.index]))
 
