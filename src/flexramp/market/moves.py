@@ -59,11 +59,15 @@ def after(table: np.ndarray, last: object) -> np.ndarray:
     return np.vstack([table[1:], np.broadcast_to(np.asarray(last), table.shape[1:])])
 
 
-def sure_ramp_mw(fleet: Fleet, window: Window, direction: Direction) -> Floats:
+def sure_mw_per_min(fleet: Fleet, window: Window, direction: Direction) -> Floats:
     """With stepped rates the slowest is taken, which the unit can keep at any output."""
-    return np.asarray(
-        np.minimum(window.ramp_mw(direction), fleet.slowest_mw_per_min * window.minutes)
-    )
+    rate = window.ramp_up_mw_per_min if direction == "up" else window.ramp_down_mw_per_min
+    return np.asarray(np.minimum(rate, fleet.slowest_mw_per_min))
+
+
+def sure_ramp_mw(fleet: Fleet, window: Window, direction: Direction) -> Floats:
+    """How far that rate takes it in one interval."""
+    return sure_mw_per_min(fleet, window, direction) * window.minutes
 
 
 def _status_bounds(fleet: Fleet, window: Window) -> tuple[Flags, Flags]:

@@ -6,7 +6,7 @@ from flexramp.arrays import Floats
 from flexramp.market.families.reserves import most_reserve_mw
 from flexramp.market.fleet import OFFLINE_RAMP_MINUTES, OFFLINE_RESERVE_MINUTES, Subset
 from flexramp.market.model import Model, Terms
-from flexramp.market.moves import intervals_of
+from flexramp.market.moves import intervals_of, sure_mw_per_min
 
 
 def offline_awards(model: Model) -> None:
@@ -24,7 +24,7 @@ def offline_awards(model: Model) -> None:
     model.count_as("non_spin", "offline non_spin")
 
     def reach_mw(minutes: int) -> Floats:
-        rate = np.minimum(window.ramp_up_mw_per_min, fleet.slowest_mw_per_min)
+        rate = sure_mw_per_min(fleet, window, "up")
         left = np.maximum(minutes - fleet.values("start_minutes"), 0)
         ramp_mw = np.where(left > 0, rate, 0) * left
         return np.asarray(np.minimum(window.min_mw + ramp_mw, 2 * window.max_mw))
