@@ -11,6 +11,9 @@ WITH effects AS (
         ON (bound.trade_date, bound.market, bound.kind, bound.name)
             = (factors.trade_date, factors.market, factors.kind, factors.name)
         AND bound.outage IS NOT DISTINCT FROM factors.outage
+    -- During the host's contingency prices come from two runs, and no one set of limits sums to them.
+    ANTI JOIN (SELECT market, interval_start FROM main.balances WHERE carried) AS carried
+        ON (bound.market, bound.interval_start) = (carried.market, carried.interval_start)
 )
 SELECT
     bus, market, interval_start, scenario, kind, name, outage, area, shift_factor, price,

@@ -69,14 +69,17 @@ class Day:
         horizons = {run.market: run.horizon for run in runs}
         self._markets = {m: Market(system, settings.rules_of(m), n) for m, n in horizons.items()}
         self.cleared = {market: {} for market in horizons}
+        self.results = []
 
     def run(self, until=np.inf):
         for run in self.rolling.runs:
             if run.position < until and run.position not in self.cleared[run.market]:
                 window = self.rolling.window(run)
                 outcome = self._markets[run.market].clear(window)
-                self.rolling.advance(run, outcome)
-                self.cleared[run.market][run.position] = window, outcome
+                result = self.rolling.advance(run, outcome)
+                self.cleared[run.market][run.position] = window, result.outcome
+                if run.market == "rtd":
+                    self.results.append(result)
         return self
 
     def binding(self, read, market="rtd"):

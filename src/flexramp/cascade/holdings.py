@@ -9,9 +9,10 @@ from flexramp.cascade.runs import Run
 from flexramp.grid.system import System
 from flexramp.market.families.storage import SUSTAINED_MINUTES
 from flexramp.market.fleet import Fleet
+from flexramp.market.moves import sure_mw_per_min
 from flexramp.market.outcome import Outcome
 from flexramp.market.window import Reserves, Window
-from flexramp.terms import INTERVAL_MINUTES, RESERVES
+from flexramp.terms import DIRECTIONS, INTERVAL_MINUTES, RESERVES
 
 
 class Holdings:
@@ -29,7 +30,8 @@ class Holdings:
         span = run.span(window.intervals)
         if run.market == "rtd":
             kept_mw = self._transfer_mw[span].clip(-window.transfer_mw, window.transfer_mw)
-            fixed_mw, reserves = np.where(self._static, kept_mw, np.nan), self._held(window, span)
+            fixed_mw = np.where(self._static, kept_mw, window.fixed_transfer_mw)
+            reserves = self._held(window, span)
         else:
             fixed_mw = np.where(self._only_in_rtd, 0, window.fixed_transfer_mw)
             reserves = replace(window.reserves, held_mw=self._day_ahead_mw[span][:: run.step])
@@ -58,8 +60,8 @@ class Holdings:
         """
         fleet, energy_mw, charge_mwh = self._fleet, window.initial_mw, window.stored.initial_mwh
         up_mw, down_mw = (
-            np.minimum(rate[0], fleet.slowest_mw_per_min) * INTERVAL_MINUTES["rtd"] / 2
-            for rate in (window.ramp_up_mw_per_min, window.ramp_down_mw_per_min)
+            sure_mw_per_min(fleet, window, direction)[0] * INTERVAL_MINUTES["rtd"] / 2
+            for direction in DIRECTIONS
         )
         room_mw = [window.max_mw[0] - energy_mw + down_mw, energy_mw - window.min_mw[0] + up_mw]
         running = (window.commitment.initial_on == 1) | ~fleet.committable

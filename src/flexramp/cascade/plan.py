@@ -10,7 +10,7 @@ from flexramp.cascade.handover import Handover
 from flexramp.cascade.runs import HOUR, LEAD_IN, QUARTER, MarketName, Run
 from flexramp.cascade.settings import MarketSettings
 from flexramp.market.fleet import Fleet
-from flexramp.market.moves import hours_off, intervals_of
+from flexramp.market.moves import hours_off, intervals_of, sure_ramp_mw
 from flexramp.market.outcome import Outcome
 from flexramp.market.window import Commitment, Window
 
@@ -32,6 +32,7 @@ class Plan:
         self._fleet, self._settings, self._base, self._start = fleet, settings, base, start
         self._min_up, self._min_down = fleet.values("min_up_hours"), hours_off(fleet)
         self._notice = QUARTER * intervals_of(fleet.values("start_minutes") / 60, QUARTER * MINUTES)
+        self._step_down_mw = sure_ramp_mw(fleet, base, "down")
         self._position = np.arange(base.intervals)[:, None]
         arrives = LEAD_IN + start.starts_in_minutes / MINUTES
         self._arriving = (self._position >= arrives) & (self._position < arrives + QUARTER)
@@ -88,6 +89,15 @@ class Plan:
             latest = self._mend(latest | self._arriving, run.position)
         self.on[run.position :] = latest[run.position :]
 
+    def overrule(self, position: int, units: Flags, on: Flags, pumping: Flags) -> None:
+        """Set some units' status until the quarter hour ends, whatever FMM decided for it."""
+        end = position + QUARTER - (position - LEAD_IN) % QUARTER
+        self._pumping[position:end, units] = pumping[units]
+        changed = units & self._fleet.committable & (self.on[position] != on)
+        if changed.any():
+            self.on[position:end, changed] = on[changed]
+            self.on[end:, changed] = self._mend(self.on, end)[end:, changed]
+
     def starts_in_minutes(self, position: int) -> Floats:
         """For the units that are off, and whose start-up has already begun."""
         wait = self.on[position:].argmax(axis=0)
@@ -137,9 +147,7 @@ class Plan:
     def _descent(self, position: int) -> tuple[Floats, Floats]:
         """In RTD: the most output just before a stop, and the way down in one interval."""
         fleet, base = self._fleet, self._base
-        step_mw = (
-            np.minimum(base.ramp_down_mw_per_min[position], fleet.slowest_mw_per_min) * MINUTES
-        )
+        step_mw = self._step_down_mw[position]
         own_mw = fleet.values("stop_mw")
         return np.where(np.isnan(own_mw), base.min_mw[position] + step_mw / 2, own_mw), step_mw
 

@@ -32,14 +32,33 @@ class Pools:
             self._failed[direction][LEAD_IN - 1] = ~np.isnan(limit_mw)
             self._before_failing_mw[direction][LEAD_IN - 1] = limit_mw
 
-    def fill(self, run: Run, window: Window) -> None:
-        """Put the failures, their limits and the requirements into a window."""
+    def limit(self, run: Run, window: Window) -> None:
+        """Put the failures and their limits into a window."""
         for direction in DIRECTIONS:
             need = window.need(direction)
             self._limit_failed_areas(need, direction, run)
             if run.market == "stuc":
                 need.failed[STUC_TESTED_HOURS * HOUR // run.step :] = False
-            self._size(need, direction, run)
+
+    def size(self, run: Run, window: Window) -> None:
+        """Put in the pools' requirements. The first interval and a contingency have none."""
+        market, areas = FORECAST_OF[run.market], self._layout.areas
+        idle = set(np.flatnonzero(window.contingency[0]).tolist())
+        for direction in DIRECTIONS:
+            need = window.need(direction)
+            for ahead, pools in enumerate(need.pool.tolist()[1:], 1):
+                for pool in set(pools) - idle:
+                    members = tuple(a for a, own in zip(areas, pools, strict=True) if own == pool)
+                    sized = self._sizer(members, market, direction, run.position + ahead * run.step)
+                    need.requirement_mw[ahead, pool], need.shares[ahead, pool] = sized
+
+    def latest_export_mw(self, position: int, area: int) -> tuple[float, str]:
+        """The best word on an area's net export without RTD's advisories, and what that is."""
+        known_mw = self._export_mw[position - 1 : position + 1, area]
+        for mw, source in zip(known_mw, ("as just before", "as last scheduled"), strict=True):
+            if not np.isnan(mw):
+                return float(mw), source
+        return float(self._timeline.base_transfer_mw[position, area]), "its base transfer"
 
     def note_exports(self, run: Run, export_mw: Floats) -> None:
         self._export_mw[run.span(len(export_mw))] = export_mw.repeat(run.step, axis=0)
@@ -94,12 +113,3 @@ class Pools:
         looser = np.fmin if direction == "up" else np.fmax
         limit_mw = looser(self._timeline.base_transfer_mw[span], before_mw[span])
         need.failed[:], need.export_limit_mw[:] = failed[span][:: run.step], limit_mw[:: run.step]
-
-    def _size(self, need: RampNeed, direction: Direction, run: Run) -> None:
-        """The first interval has no requirement."""
-        market, areas = FORECAST_OF[run.market], self._layout.areas
-        for ahead, pools in enumerate(need.pool.tolist()[1:], 1):
-            for pool in set(pools):
-                members = tuple(a for a, own in zip(areas, pools, strict=True) if own == pool)
-                sized = self._sizer(members, market, direction, run.position + ahead * run.step)
-                need.requirement_mw[ahead, pool], need.shares[ahead, pool] = sized

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from flexramp.cascade.contingency import Contingencies, Result
 from flexramp.cascade.energy_budget import EnergyBudget
 from flexramp.cascade.handover import Handover
 from flexramp.cascade.holdings import Holdings
@@ -39,6 +40,7 @@ class Rolling:
         base = timeline.forecasts["rtd"].advisory
         self.plan = Plan(self._fleet, settings, base, start)
         self.pools = Pools(self._layout, timeline, sizer, start)
+        self._contingencies = Contingencies(system, self._layout, timeline, self.pools)
         self._holdings = Holdings(system, self._fleet, base)
         self._budget = EnergyBudget(self._fleet, base, timeline.day, start)
         self._dispatched, self._energy_mw = LEAD_IN - 1, start.energy_mw
@@ -54,13 +56,44 @@ class Rolling:
         if self._dispatched == run.position - 1:
             window = replace(window, initial_mw=self._energy_mw)
         if run.market != "day-ahead":
-            self.pools.fill(run, window)
+            self.pools.limit(run, window)
+            if run.market == "rtd":
+                self._hold(run, window)
+            self.pools.size(run, window)
         window = self._budget.limit(run, window)
-        if self._settings.rtd_only:
-            return window
-        return self._holdings.limit(run, self.plan.limit(run, window))
+        if not self._settings.rtd_only:
+            window = self._holdings.limit(run, self.plan.limit(run, window))
+        self._window = self._contingencies.pin(window) if run.market == "rtd" else window
+        return self._window
 
-    def advance(self, run: Run, outcome: Outcome) -> None:
+    def advance(self, run: Run, outcome: Outcome) -> Result:
+        """Takes the outcome of the latest window. Later ones start from what is published of it."""
+        is_rtd = run.market == "rtd"
+        result = self._contingencies.settle(outcome) if is_rtd else Result(self._window, outcome)
+        self._remember(run, result.outcome)
+        return result
+
+    def end_of_day(self) -> dict[str, np.ndarray]:
+        """The resources' fields of the next date's Handover."""
+        midnight, fleet = self._timeline.day.stop, self._fleet
+        on, hours = self.plan.state(midnight)
+        statuses = {
+            "on": on,
+            "hours": hours,
+            "starts_in_minutes": self.plan.starts_in_minutes(midnight),
+        }
+        return {
+            "energy_mw": self._energy_mw + (0 if self._dispatched == midnight - 1 else np.nan),
+            **{name: np.where(fleet.committable, each, np.nan) for name, each in statuses.items()},
+            "charge_mwh": np.where(fleet.batteries.entry < 0, np.nan, self._budget.charge_mwh),
+        }
+
+    def _hold(self, run: Run, window: Window) -> None:
+        self._contingencies.hold(run.position, window)
+        if carry := self._contingencies.carry:
+            self.plan.overrule(run.position, carry.resources, carry.on, carry.pumping)
+
+    def _remember(self, run: Run, outcome: Outcome) -> None:
         self._budget.decide(run, outcome)
         if run.market == "rtd":
             self._dispatched, self._energy_mw = run.position, outcome.energy_mw[0]
@@ -77,21 +110,6 @@ class Rolling:
         self.pools.note_exports(run, outcome.net_export_mw)
         if run.market != "stuc":
             self._test(run.position)
-
-    def end_of_day(self) -> dict[str, np.ndarray]:
-        """The resources' fields of the next date's Handover."""
-        midnight, fleet = self._timeline.day.stop, self._fleet
-        on, hours = self.plan.state(midnight)
-        statuses = {
-            "on": on,
-            "hours": hours,
-            "starts_in_minutes": self.plan.starts_in_minutes(midnight),
-        }
-        return {
-            "energy_mw": self._energy_mw + (0 if self._dispatched == midnight - 1 else np.nan),
-            **{name: np.where(fleet.committable, each, np.nan) for name, each in statuses.items()},
-            "charge_mwh": np.where(fleet.batteries.entry < 0, np.nan, self._budget.charge_mwh),
-        }
 
     def _test(self, position: int) -> None:
         first, energy_mw, export_mw = self._schedule

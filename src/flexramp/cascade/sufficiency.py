@@ -7,6 +7,7 @@ import numpy as np
 
 from flexramp.arrays import Flags, Floats, Integers
 from flexramp.cascade.runs import HOUR, LEAD_IN, QUARTER
+from flexramp.cascade.timeline import base_exports_mw
 from flexramp.grid.layout import Layout, ratio, totals
 from flexramp.grid.quantities import LARGEST
 from flexramp.market.fleet import Fleet
@@ -62,18 +63,22 @@ def run_test(
         need = change in demand
              + max(U − unused import capacity, U × U_footprint / ΣU − max(net export, 0))
              − max(1% of U, 1 MW)
+
+    Base transfers cannot be moved, so they count as demand, and neither as capacity nor as export.
     """
-    sign, areas, net_export_mw = SIGNS[direction], len(layout.areas), standing.net_export_mw
+    sign, areas = SIGNS[direction], len(layout.areas)
     start = hour - LEAD_IN
     middles = np.arange(hour + 1, hour + HOUR, QUARTER)
     own_mw, footprint_mw = np.hsplit(fmm_mw[middles], [areas])
-    ties_mw = forecast.transfer_mw[middles]
+    base_mw = base_exports_mw(layout, forecast)
+    demand_mw, net_export_mw = forecast.demand_mw + base_mw, standing.net_export_mw - base_mw[start]
+    ties_mw = np.where(layout.base_transfer, 0, forecast.transfer_mw[middles])
     capacity_mw = totals(ties_mw, layout.transfer_from, areas)
     capacity_mw += totals(ties_mw, layout.transfer_to, areas)
     unused_mw = np.maximum(capacity_mw + sign * net_export_mw, 0)
     diversified_mw = own_mw * ratio(footprint_mw, own_mw.sum(axis=1, keepdims=True))
     need_mw = (
-        sign * (forecast.demand_mw[middles] - forecast.demand_mw[start])
+        sign * (demand_mw[middles] - demand_mw[start])
         + np.maximum(own_mw - unused_mw, diversified_mw - np.maximum(sign * net_export_mw, 0))
         - np.maximum(TOLERANCE_SHARE * own_mw, TOLERANCE_MW)
     )

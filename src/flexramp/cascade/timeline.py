@@ -41,7 +41,7 @@ class Timeline:
     day: range
     forecasts: Mapping[str, Forecast]
     base_transfer_mw: Floats
-    """(positions, areas)"""
+    """(positions, areas): the area's own figure, plus its net export over base transfers."""
     fmm_mw: Mapping[Direction, Floats]
     """(positions, areas then the footprint): the FMM requirement, NaN where there is none."""
     supplied_failure: Mapping[Direction, Floats]
@@ -51,13 +51,17 @@ class Timeline:
         return bool(known(self.forecasts[FORECAST_OF[run.market]].binding)[run.span(1)].all())
 
     def window(self, run: Run) -> Window:
-        """The binding forecast, then each later interval's own advisory one, while they last."""
+        """The binding forecast, then each later interval's own advisory one, while they last.
+
+        A contingency is a surprise to RTD, and so is its end. No other market heeds it.
+        """
         forecast, first = self.forecasts[FORECAST_OF[run.market]], run.span(1)
         later = known(forecast.advisory)[first.stop : run.span(run.horizon).stop]
         length = 1 + int(np.r_[later, False].argmin()) // run.step
         window = forecast.advisory.part(run.span(length))
         for name in ("demand_mw", "min_mw", "max_mw"):
             getattr(window, name)[: run.step] = getattr(forecast.binding, name)[first]
+        window.contingency[:] = window.contingency[0] & (run.market == "rtd")
         return window if run.step == 1 else _coarsen(window, run.step)
 
 
@@ -77,6 +81,11 @@ def _coarsen(window: Window, step: int) -> Window:
 def in_outage(window: Window, outage: Flags) -> Window:
     low_mw, high_mw = (np.where(outage, 0, mw) for mw in (window.min_mw, window.max_mw))
     return replace(window, outage=outage, min_mw=low_mw, max_mw=high_mw)
+
+
+def base_exports_mw(layout: Layout, window: Window) -> Floats:
+    """(intervals, areas): the net export over base transfers."""
+    return layout.net_exports(np.where(layout.base_transfer, window.transfer_mw, 0))
 
 
 def known(window: Window) -> Flags:

@@ -58,7 +58,7 @@ def read_outcome(model: Model, found: Found, limits: FlowLimits | None, iteratio
         transfer_mw=values[columns["transfer base"]],
         dc_mw=values[columns["DC line base"]],
         intertie_price=intertie_price,
-        node_price=_node_prices(layout, (lmp, up.price, down.price), area_price, intertie_price),
+        node_price=node_prices(layout, (lmp, up.price, down.price), area_price, intertie_price),
         up=up,
         down=down,
         reserves=_reserves(model, solution),
@@ -72,7 +72,7 @@ def read_outcome(model: Model, found: Found, limits: FlowLimits | None, iteratio
     )
 
 
-def _node_prices(
+def node_prices(
     layout: Layout, at_buses: Sequence[Floats], area_price: Floats, intertie_price: Floats
 ) -> Floats:
     """The mean over a node's buses, or a base transfer's sender's price; plus its interties."""

@@ -70,9 +70,10 @@ class DayClearing:
             outcome = market.clear(window)
         except ClearingError as error:
             raise self._failure(run, window, error) from error
-        self.rolling.advance(run, outcome)
-        books.add(run, self._starts[run.position], window, outcome)
-        warnings = tuple(market_notes.window_warnings(run, outcome))
+        result = self.rolling.advance(run, outcome)
+        window, outcome = result.window, result.outcome
+        books.add(run, self._starts[run.position], window, outcome, carried=result.carried)
+        warnings = (*result.notes, *market_notes.window_warnings(run, outcome))
         if run.market != "rtd":
             return warnings
         before, self._last_window = self._last_window, window

@@ -6,6 +6,7 @@ from datetime import datetime
 import numpy as np
 import polars as pl
 
+from flexramp.arrays import Flags
 from flexramp.cascade.booking import is_booked
 from flexramp.cascade.handover import Handover
 from flexramp.cascade.runs import QUARTER, Run
@@ -14,7 +15,7 @@ from flexramp.cascade.timeline import Timeline, known
 from flexramp.grid.layout import Layout
 from flexramp.grid.system import System
 from flexramp.market.outcome import Outcome, Slack
-from flexramp.market.window import Window
+from flexramp.market.window import RampNeed, Window
 from flexramp.phrases import count
 from flexramp.terms import DIRECTIONS
 
@@ -70,7 +71,8 @@ def start_warnings(start: Handover, system: System, before: datetime) -> Iterato
 
 
 def window_warnings(run: Run, outcome: Outcome) -> Iterator[str]:
-    """A search that ran out of time, and each constraint that gave way in what is booked."""
+    """Fallbacks, a search that ran out of time, and what gave way in what is booked."""
+    yield from outcome.warnings
     if outcome.timed_out:
         yield f"out of time: the commitment used may cost {outcome.gap:.2%} more than the best"
     used = sorted((s for s in outcome.slacks if is_booked(s, run)), key=lambda slack: -slack.mw)
@@ -83,13 +85,18 @@ def window_warnings(run: Run, outcome: Outcome) -> Iterator[str]:
 def failure_warnings(layout: Layout, before: Window | None, window: Window) -> Iterator[str]:
     """Each failure of the sufficiency test, in the RTD interval where it begins."""
     for direction in DIRECTIONS:
-        failed = window.need(direction).failed[0]
-        begins = failed & ~before.need(direction).failed[0] if before else failed
+        failed = _failing(window.need(direction))
+        begins = failed & ~_failing(before.need(direction)) if before else failed
         for area in np.flatnonzero(begins):
             yield (
                 f"area {layout.areas[area]} failed the {direction}ward sufficiency test: from now "
                 "it buys its own ramp, and its transfers are limited"
             )
+
+
+def _failing(need: RampNeed) -> Flags:
+    """A contingency alone is published with no limit."""
+    return np.asarray(need.failed[0] & ~np.isnan(need.export_limit_mw[0]))
 
 
 def _slack_warning(slack: Slack) -> str:

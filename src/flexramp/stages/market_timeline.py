@@ -9,7 +9,13 @@ import polars as pl
 
 from flexramp.arrays import Floats, Integers
 from flexramp.cascade.runs import HOUR, LEAD_IN, QUARTER, hours_past_midnight
-from flexramp.cascade.timeline import Forecast, Timeline, in_outage, with_forecasts
+from flexramp.cascade.timeline import (
+    Forecast,
+    Timeline,
+    base_exports_mw,
+    in_outage,
+    with_forecasts,
+)
 from flexramp.clock import DAY, day_start
 from flexramp.grid.layout import Layout, positions
 from flexramp.grid.quantities import by_interval
@@ -82,12 +88,13 @@ def lay_out(
             with_forecasts(base, layout, profile_mw, binding_mw),
             replace(with_forecasts(base, layout, profile_mw, advisory_mw), up=up, down=down),
         )
+    agreed_mw = by_interval((area.base_transfer_mw for area in system.areas), len(grid))
     return Timeline(
         day=range(
             LEAD_IN, LEAD_IN + int((grid["trade_date"] == dates[0].history.trade_date).sum())
         ),
         forecasts=views,
-        base_transfer_mw=by_interval((a.base_transfer_mw for a in system.areas), len(grid)),
+        base_transfer_mw=agreed_mw + base_exports_mw(layout, base),
         fmm_mw={direction: _fmm(grid, layout, dates, direction) for direction in DIRECTIONS},
         supplied_failure={d: source.values("areas", FAILED[d], seconds) for d in DIRECTIONS},
     )
