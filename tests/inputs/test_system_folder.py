@@ -273,3 +273,59 @@ def test_a_table_that_may_be_cut_short_is_noted(root):
     write(root, contingencies="line\nlake-harbour")
     (note,) = read(root).notes
     assert "contingencies.csv: line 2 has no line break" in note
+
+
+TRADE = {
+    "areas": "name,host\nA,true\nB,",
+    "areas_series": "name,interval_start,contingency\nA,2021-06-14 17:00,1",
+    "interties": "name,import_mw\nnorth,100\ntotal,150",
+    "interties_series": "name,interval_start,import_mw\nnorth,2021-06-14 17:00,60",
+    "scheduling_points": "name,bus\nborder,A",
+    "scheduling_point_interties": "scheduling_point,intertie\nborder,north\nborder,total",
+    "aggregate_nodes": "name\nhub",
+    "aggregate_node_buses": "aggregate_node,bus,weight\nhub,A,3\nhub,B,",
+    "transfers": "from_area,to_area,limit_mw,kind,intertie\nB,A,10,,\nB,A,20,base,total",
+    "resources": "name,bus,max_mw,price,scheduling_point\ngas,B,100,20,\nimport,A,50,9,border",
+}
+
+
+def write_trade(root, **changed):
+    (root / "system").mkdir()
+    write(root, **{name: f"{text}\n" for name, text in (TRADE | changed).items()})
+
+
+def test_interties_and_nodes_are_read_from_their_tables(tmp_path):
+    write_trade(tmp_path)
+    system = read(tmp_path).over(at("16:55", "17:00"))
+    assert [each.import_mw for each in system.interties] == [(100, 60), 150]
+    assert system.scheduling_points[0].interties == ("north", "total")
+    assert system.aggregate_nodes[0].buses == {"A": 3, "B": 1}
+    assert [each.scheduling_point for each in system.resources] == [None, "border"]
+    assert [each.intertie for each in system.transfers] == [None, "total"]
+    assert [(area.host, area.contingency) for area in system.areas] == [(True, (0, 1)), (False, 0)]
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "message"),
+    [
+        ("areas", "B,", "B,true", "line 3: area B is the host, and so is A"),
+        ("areas_series", "00,1", "00,0.5", "line 2, contingency: '0.5' is not 0 or 1"),
+        ("interties", "150", "150\nspare,1", "line 4: intertie spare: no scheduling point or"),
+        ("interties_series", ",60", ",-1", "line 2, import_mw: -1 is negative"),
+        ("scheduling_points", ",A", ",C", "line 2, bus: 'C' is not in areas.csv"),
+        ("scheduling_point_interties", "north", "nort", "line 2, intertie: 'nort' is not in inter"),
+        ("scheduling_point_interties", "total", "north", "line 3, intertie: 'north' comes a sec"),
+        ("aggregate_nodes", "hub", "hub\nspare", "line 3: aggregate node spare has no row in"),
+        ("aggregate_nodes", "hub", "hub\nborder", "line 3: the name border is already used in"),
+        ("aggregate_node_buses", ",3", ",-3", "line 2: weight"),
+        ("transfers", "base,total", "base,south", "line 3, intertie: 'south' is not in interties"),
+        ("transfers", "10,,", "10,,north", "line 2: transfer B to A: only a base transfer counts"),
+        ("resources", "border", "bordr", "line 3, scheduling_point: 'bordr' is not in schedul"),
+        ("resources", "import,A", "import,B", "line 3: resource import is at bus B, but its sched"),
+    ],
+)  # fmt: skip
+def test_a_bad_cell_about_trade_names_its_place_too(tmp_path, file, old, new, message):
+    write_trade(tmp_path, **{file: TRADE[file].replace(old, new, 1)})
+    with pytest.raises(InputError) as refusal:
+        read(tmp_path)
+    assert str(refusal.value).startswith(f"{tmp_path / 'system' / file}.csv, {message}")

@@ -6,6 +6,7 @@ from typing import Any, Final, NamedTuple
 import polars as pl
 
 from flexramp.errors import InputError
+from flexramp.grid.elements import NAME_ENDINGS
 from flexramp.grid.series import SystemSeries
 from flexramp.grid.system import System
 from flexramp.inputs.places import Places, element
@@ -19,7 +20,7 @@ from flexramp.inputs.system_folder_files import (
     refuse_repeats,
     refuse_unknown,
 )
-from flexramp.inputs.system_folder_rows import BidStep, FlowgateLine
+from flexramp.inputs.system_folder_rows import BidStep
 from flexramp.inputs.system_folder_series import read_series
 
 REFERENCES: Final = {
@@ -27,6 +28,9 @@ REFERENCES: Final = {
     **dict.fromkeys(("bus", "from_bus", "to_bus"), "buses"),
     "line": "lines",
     "flowgate": "flowgates",
+    "intertie": "interties",
+    "scheduling_point": "scheduling_points",
+    "aggregate_node": "aggregate_nodes",
     "resource": "resources",
     "reserve_zone": "reserve_zones",
 }
@@ -38,8 +42,12 @@ LISTS: Final = {
     "colder_starts": "colder_starts",
     "reserve_zone_areas": "areas",
     "reserve_zone_buses": "buses",
+    "scheduling_point_interties": "interties",
 }
 """Tables whose rows make a list in the element that their first column names, and its field."""
+
+WEIGHTS: Final = {"flowgate_lines": "lines", "aggregate_node_buses": "buses"}
+"""Likewise for weights by name, of which each element needs at least one."""
 
 
 class _Row(NamedTuple):
@@ -54,11 +62,14 @@ def read_folder(folder: Folder) -> SystemSeries:
         if file.name != "sufficiency":
             rows[file.name] = _read_rows(folder, file, rows)
             for place, fields in rows[file.name] if file.kind else ():
-                places.note(file.kind, " to ".join(fields[key] for key in file.key[:2]), place)
+                places.note(file.kind, _name(file, fields), place)
     for place, bus in rows["buses"]:
         places.note("zone", bus.get("zone", bus["area"]), place)
     _check_shared_names(rows["lines"] + rows["dc_lines"] + rows["flowgates"])
-    _attach_lines(rows["flowgates"], rows.pop("flowgate_lines"))
+    _check_shared_names(rows["scheduling_points"] + rows["aggregate_nodes"])
+    for name, field in WEIGHTS.items():
+        file = FILES[name]
+        _attach_weights(rows[REFERENCES[file.key[0]]], field, file, rows.pop(name))
     _attach_steps(rows["resources"], rows.pop("bid_steps"))
     for name, field in LISTS.items():
         file = FILES[name]
@@ -81,12 +92,20 @@ def _read_rows(folder: Folder, file: File, earlier: dict[str, list[_Row]]) -> li
             if target == "buses" and not earlier["buses"]:
                 target = "areas"  # Each is then one bus of its own name.
             names = [row.fields["name"] for row in earlier[target]]
-            refuse_unknown(table, column, names, FILES[target])
+            required = file.columns[column].field.is_required()
+            refuse_unknown(table, column, names, FILES[target], required=required)
     refuse_repeats(table, read_key(table, file))
     return [
         _Row(table.place(n), {k: v for k, v in row.items() if v is not None})
         for n, row in enumerate(values.iter_rows(named=True))
     ]
+
+
+def _name(file: File, fields: dict[str, Any]) -> str:
+    if file.name != "transfers":
+        return str(fields[file.key[0]])
+    ending = NAME_ENDINGS[fields.get("kind", "dynamic")]
+    return f"{fields['from_area']} to {fields['to_area']}{ending}"
 
 
 def _check_shared_names(rows: list[_Row]) -> None:
@@ -96,15 +115,16 @@ def _check_shared_names(rows: list[_Row]) -> None:
             raise InputError(f"{place}: the name {name} is already used in {first[name]}")
 
 
-def _attach_lines(flowgates: list[_Row], members: list[_Row]) -> None:
+def _attach_weights(owners: list[_Row], field: str, file: File, members: list[_Row]) -> None:
     weights: dict[str, dict[str, float]] = defaultdict(dict)
     for row in members:
-        member = element(FlowgateLine, *row)
-        weights[member.flowgate][member.line] = member.weight
-    for place, fields in flowgates:
+        owner, member, weight = dict(element(file.model, *row)).values()
+        weights[owner][member] = weight
+    kind = FILES[REFERENCES[file.key[0]]].kind
+    for place, fields in owners:
         if fields["name"] not in weights:
-            raise InputError(f"{place}: flowgate {fields['name']} has no row in flowgate_lines.csv")
-        fields["lines"] = weights[fields["name"]]
+            raise InputError(f"{place}: {kind} {fields['name']} has no row in {file.table_file}")
+        fields[field] = weights[fields["name"]]
 
 
 def _attach_list(owners: list[_Row], field: str, file: File, entries: list[_Row]) -> None:

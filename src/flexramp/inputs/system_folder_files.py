@@ -12,6 +12,7 @@ from pydantic.fields import FieldInfo
 from flexramp.errors import InputError
 from flexramp.file_settings import FileSettings, reading_for
 from flexramp.grid.elements import Area, Bus, DcLine, Flowgate, Line, ReserveZone, Transfer
+from flexramp.grid.nodes import AggregateNode, Intertie, SchedulingPoint
 from flexramp.grid.resource import Resource
 from flexramp.inputs import system_folder_rows as rows
 from flexramp.inputs.reading.header import Vocabulary, suggestion
@@ -20,6 +21,8 @@ from flexramp.inputs.tables import Table, read_table
 from flexramp.schema import Schema
 
 ENDINGS: Final = (".csv", ".csv.gz", ".zip", ".parquet", ".xlsx")
+SUMS: Final = ("flowgates", "interties", "aggregate_nodes")
+"""Each of their rows sums other things, so one may well be named as a total is."""
 
 
 @dataclass(frozen=True)
@@ -73,6 +76,11 @@ FILES: Final = {
         File("flowgates", Flowgate, kind="flowgate"),
         File("flowgate_lines", rows.FlowgateLine, ("flowgate", "line")),
         File("contingencies", rows.Contingency, ("line",), kind="contingency"),
+        File("interties", Intertie, kind="intertie"),
+        File("scheduling_points", SchedulingPoint, kind="scheduling point"),
+        File("scheduling_point_interties", rows.PointIntertie, ("scheduling_point", "intertie")),
+        File("aggregate_nodes", AggregateNode, kind="aggregate node"),
+        File("aggregate_node_buses", rows.NodeBus, ("aggregate_node", "bus")),
         File("transfers", Transfer, ("from_area", "to_area", "kind"), kind="transfer"),
         File("resources", Resource, kind="resource", required=True),
         File("bid_steps", rows.BidStep, ("resource", "mw")),
@@ -140,7 +148,7 @@ def open_file(folder: Folder, file: File) -> Table | None:
         return None
     table.allow_only(file.columns)
     table.require(*(name for name, column in file.columns.items() if column.field.is_required()))
-    if file.key == ("name",) and file.name != "flowgates":  # A flowgate is a sum of lines.
+    if file.key == ("name",) and file.name not in SUMS:
         table.refuse_totals("name")
     return table
 
@@ -165,9 +173,11 @@ def read_key(table: Table, file: File) -> pl.DataFrame:
     return pl.DataFrame([c.fill_null(defaults[c.name]) if c.has_nulls() else c for c in columns])
 
 
-def refuse_unknown(table: Table, column: str, known: Collection[str], listed_in: File) -> None:
-    names = table.text(column)
-    unknown = ~names.is_in(pl.Series(list(known), dtype=pl.String).implode())
+def refuse_unknown(
+    table: Table, column: str, known: Collection[str], listed_in: File, *, required: bool = True
+) -> None:
+    names = table.text(column) if required else table.optional_text(column)
+    unknown = ~names.is_in(pl.Series(list(known), dtype=pl.String).implode()) & names.is_not_null()
     if unknown.any():
         hint = suggestion(names.filter(unknown)[0], known)
         table.refuse(unknown, column, f"is not in {listed_in.table_file}{hint}")

@@ -23,6 +23,21 @@ class FlowgateLine(Schema):
     weight: Number = Field(1.0, description="Negative for a line that points the other way.")
 
 
+class PointIntertie(Schema):
+    """A limit that a scheduling point's resources count in. A point may have several."""
+
+    scheduling_point: Name = Field(description="The scheduling point.")
+    intertie: Name = Field(description="The limit.")
+
+
+class NodeBus(Schema):
+    """One of the buses whose prices an aggregate node averages."""
+
+    aggregate_node: Name = Field(description="Each needs at least one row.")
+    bus: Name = Field(description="The bus.")
+    weight: Size = Field(1.0, description="A node's weights are scaled to sum to 1.")
+
+
 class Contingency(Schema):
     """An outage after which flows must be within their emergency ratings."""
 

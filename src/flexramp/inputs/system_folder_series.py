@@ -33,7 +33,7 @@ TIME: Final = "interval_start"
 CEILINGS: Final = {"resources": "max_mw", "dc_lines": "limit_mw"}
 """The column that `min_mw` may not pass."""
 
-SWITCHES: Final = ("outage", "transition", "must_run")
+SWITCHES: Final = ("outage", "transition", "must_run", "contingency")
 
 Series = dict[Key, Steps]
 
