@@ -84,6 +84,40 @@ def test_a_lock_is_waited_for_up_to_the_limit_and_a_killed_writer_leaves_the_old
         assert count_files(database) == 1
 
 
+def can_be_locked(database):
+    """By another process, for writing."""
+    command = [sys.executable, "-c", HOLD, database.path]
+    return subprocess.run(command, input=b"", capture_output=True).returncode == 0
+
+
+def test_the_lock_outlasts_an_inner_session_but_not_an_unfinished_result(database):
+    with database.read() as session:
+        assert count_files(database) == 1
+        assert not can_be_locked(database)
+        with pytest.raises(RuntimeError, match="cannot overlap"), database.write():
+            pass
+        unfinished = session.connection.execute("FROM files, range(1_000_000)")
+        assert unfinished.fetchone()
+    assert can_be_locked(database)
+
+
+def test_a_session_leaves_nothing_to_the_next(database):
+    state = (
+        "SELECT current_setting('memory_limit'), current_setting('temp_directory'), "
+        "getvariable('note'), (SELECT count(*) FROM duckdb_tables() WHERE temporary)"
+    )
+    with database.read() as session:
+        before = session.rows(state)
+        session.set(note="left")
+        session.execute("CREATE TEMP TABLE notes AS FROM files")
+    with database.read() as session:
+        assert session.rows(state) == before
+        session.limit_memory()
+    with database.read() as session:
+        assert session.rows(state) == before
+    assert before[0][1:] == (f"{database.path}.tmp", None, 0)
+
+
 @pytest.mark.parametrize("access", ["read", "write"])
 def test_a_newer_database_is_refused_untouched(database, access):
     with database.write() as session:

@@ -8,7 +8,7 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from flexramp.store.database import CONFIG
+from flexramp.store.engine import CONFIG
 from flexramp.store.session import Session
 
 

@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,15 +14,10 @@ from flexramp.console import stderr
 from flexramp.errors import InputError, StoreError, TransientError
 from flexramp.files import replacing
 from flexramp.store import backups, migrations
+from flexramp.store.engine import CONFIG, connect
 from flexramp.store.faults import store_error
 from flexramp.store.session import Session
 
-CONFIG: dict[str, str | bool | int | float | list[str]] = {
-    # Pinned, so that a DuckDB upgrade never changes the file's format behind a migration's back.
-    "storage_compatibility_version": "v1.4.0",
-    "autoinstall_known_extensions": False,
-    "autoload_known_extensions": False,
-}
 POLL_SECONDS = 0.05
 QUIET_WAIT_SECONDS = 2
 
@@ -93,13 +88,13 @@ class Database:
     @contextmanager
     def _connect(self, *, read_only: bool) -> Iterator[Session]:
         try:
-            with _one_thread:
+            with _one_thread, ExitStack() as stack:
                 self._create()
-                with self._wait_for_lock(read_only=read_only) as connection:
-                    connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
-                    session = Session(connection)
-                    session.set(time_zone=self.time_zone)
-                    yield session
+                connection = self._wait_for_lock(stack, read_only=read_only)
+                connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
+                session = Session(connection)
+                session.set(time_zone=self.time_zone)
+                yield session
         except duckdb.Error as error:  # A damaged block has no class of its own.
             raise store_error(self.path, error) from error
 
@@ -116,11 +111,11 @@ class Database:
                 migrations.create(Session(new))
                 new.execute("CHECKPOINT")  # Closing does it too, but keeps quiet if it fails.
 
-    def _wait_for_lock(self, *, read_only: bool) -> duckdb.DuckDBPyConnection:
+    def _wait_for_lock(self, stack: ExitStack, *, read_only: bool) -> duckdb.DuckDBPyConnection:
         started, announced = time.monotonic(), False
         while True:
             try:
-                return duckdb.connect(self.path, read_only=read_only, config=CONFIG)
+                return stack.enter_context(connect(self.path, read_only=read_only))
             except duckdb.IOException as error:
                 if not any(sign in str(error) for sign in ("set lock on file", "already open")):
                     raise
