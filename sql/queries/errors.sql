@@ -103,15 +103,18 @@ FROM (SELECT *, demand_error_mw - solar_error_mw - wind_error_mw AS net_error_mw
 GROUP BY area, market, local_date, hour, start_s, needed
 HAVING count(net_error_mw) = needed;
 
-CREATE OR REPLACE TEMP TABLE group_advisories AS
+-- Each group's sum of one table's forecasts, scaled like its errors.
+CREATE OR REPLACE TEMP MACRO group_sums(forecasts) AS TABLE
 SELECT
     name AS area, market, local_date,
     to_timestamp(start_s) AS interval_start,
     total(demand_mw, size)::DOUBLE AS demand_mw,
     total(scaled(solar_mw, solar_scale), size)::DOUBLE AS solar_mw,
     total(scaled(wind_mw, wind_scale), size)::DOUBLE AS wind_mw
-FROM advisories
+FROM query_table(forecasts)
 JOIN members USING (area)
 JOIN calendar USING (start_s)
 LEFT JOIN scales USING (area, local_date)
 GROUP BY name, market, local_date, start_s;
+
+CREATE OR REPLACE TEMP TABLE group_advisories AS FROM group_sums('advisories');
