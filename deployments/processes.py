@@ -4,6 +4,7 @@ A child reads its standard input, a pipe from the parent, and stops in good orde
 closes. The system closes it however the parent ends, even by SIGKILL.
 """
 
+import gc
 import os
 import signal
 import subprocess
@@ -55,6 +56,20 @@ def watch_parent() -> threading.Event:
     threading.Thread(target=wait_for_end_of_input, daemon=True).start()
     signal.signal(signal.SIGTERM, lambda *_: stop.set())
     return stop
+
+
+@contextmanager
+def lasting_imports() -> Iterator[None]:
+    """Spare the garbage collector the millions of objects that Prefect's import makes for good."""
+    if "prefect" in sys.modules:
+        yield
+        return
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 @contextmanager

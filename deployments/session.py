@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
 from flexramp.deployments.environment import client_environment, configured_api_url
-from flexramp.deployments.processes import exit_on_sigterm
+from flexramp.deployments.processes import exit_on_sigterm, lasting_imports
 from flexramp.deployments.server import claim_server, prefect_home, require_room, start_server
 from flexramp.errors import FlexrampError, TransientError
 from flexramp.workspace import Workspace
@@ -30,11 +30,13 @@ def prefect_session(workspace: Workspace) -> Iterator[None]:
             api_url = f"{url}/api"
         stack.enter_context(client_environment(home, api_url))
 
-        from flexramp.deployments.client import connection
-        from flexramp.deployments.logs import configure_logging
+        with lasting_imports():
+            from flexramp.deployments.client import connection
+            from flexramp.deployments.logs import configure_logging
 
+            if private_server:
+                importlib.import_module("flexramp.flows")  # while the server starts
         if private_server:
-            importlib.import_module("flexramp.flows")  # while the server starts
             private_server.wait_until_ready()
         configure_logging(unattended=False)
         try:
