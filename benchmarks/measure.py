@@ -7,6 +7,10 @@ import time
 from collections.abc import Iterable
 from pathlib import Path
 
+DATA_FOLDER = Path(
+    os.environ.get("FLEXRAMP_TEST_DATA", Path(__file__).parents[2] / "shared" / "data")
+)
+
 
 class Stopwatch:
     """Adds the wall time of each `with` block to `seconds`."""
@@ -29,11 +33,9 @@ def peak_gb() -> float:
 
 def real_data() -> Path:
     """The folder of public data sets that the tests also read."""
-    default = Path(__file__).parents[2] / "shared" / "data"
-    folder = Path(os.environ.get("FLEXRAMP_TEST_DATA", default))
-    if not folder.is_dir():
+    if not DATA_FOLDER.is_dir():
         sys.exit("This benchmark needs public data: set FLEXRAMP_TEST_DATA to its folder.")
-    return folder
+    return DATA_FOLDER
 
 
 def print_table(rows: Iterable[tuple[str, str]]) -> None:

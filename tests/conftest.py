@@ -1,27 +1,51 @@
-import os
 import sys
-from pathlib import Path
 
 import httpx
 import pytest
 from hypothesis import settings
 
+from benchmarks.measure import DATA_FOLDER
+from flexramp.deployments.processes import lasting_imports
 from flexramp.deployments.server import start_server
 from tests.inputs.oasis.support import serving
-from tests.support import Outcome
+from tests.support import Outcome, make_workspace, synthetic_forecasts
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
+
+# Slowest first, so that no worker is left alone with a long file at the end.
+FIRST_FOLDERS = ("flows", "deployments", "cli", "faults", "stages", "store")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    with lasting_imports():
+        return (yield)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Under xdist, a file's tests share a worker, and so do all the files that need the server."""
+    ranks = {name: rank for rank, name in enumerate(FIRST_FOLDERS)}
+    items.sort(key=lambda item: ranks.get(item.path.parent.name, len(ranks)))
+    served = {item.path for item in items if "prefect_server" in item.fixturenames}
+    for item in items:
+        group = "server" if item.path in served else f"{item.path.parent.name}.{item.path.stem}"
+        item.add_marker(pytest.mark.xdist_group(group))
 
 
 @pytest.fixture(scope="session")
 def real_data():
     """The folder of public data sets, which are not ours to ship. See docs/architecture.md."""
-    default = Path(__file__).parents[2] / "shared" / "data"
-    folder = Path(os.environ.get("FLEXRAMP_TEST_DATA", default))
-    if not folder.is_dir():
+    if not DATA_FOLDER.is_dir():
         pytest.skip("no real data: set FLEXRAMP_TEST_DATA to its folder")
-    return folder
+    return DATA_FOLDER
+
+
+@pytest.fixture(scope="session")
+def ingested(tmp_path_factory):
+    """A workspace that holds `synthetic_forecasts()`. Take a `copy_workspace` of it."""
+    return make_workspace(tmp_path_factory.mktemp("ingested"), synthetic_forecasts())
 
 
 @pytest.fixture(scope="session")

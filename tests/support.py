@@ -1,13 +1,15 @@
 """Small synthetic workspaces, and ways to look into them."""
 
 import io
+import shutil
 from dataclasses import dataclass
 from datetime import date, time
+from functools import cache
 
 import numpy as np
 import polars as pl
 
-from flexramp.clock import day_intervals
+from flexramp.clock import dates_between, day_intervals
 from flexramp.report.catalogue import reports
 from flexramp.report.export import Selection, export_csv
 from flexramp.stages import sizing
@@ -22,25 +24,28 @@ SHORT_WINDOW = "[samples]\nwindow_days = 6\nday_types = false\n"
 
 def synthetic_forecasts(first=FIRST, last=LAST, area="A"):
     """Binding and advisory demand and wind. A date's values are the same in any range."""
-    frames = []
-    for ordinal in range(first.toordinal(), last.toordinal() + 1):
-        day, random = date.fromordinal(ordinal), np.random.default_rng(ordinal)
-        for market, vintage, minutes in (
-            ("rtd", "binding", 5),
-            ("rtd", "advisory", 5),
-            ("fmm", "advisory", 15),
-        ):
-            starts = day_intervals(day, ZONE, minutes)["interval_start"]
-            wave = np.sin(np.linspace(0, 2 * np.pi, len(starts), endpoint=False))
-            columns = {
-                "area": area,
-                "interval_start": starts,
-                "market": market,
-                "vintage": vintage,
-                "demand_mw": (1000 + 200 * wave + random.normal(0, 10, len(starts))).round(2),
-                "wind_mw": (100 + random.normal(0, 5, len(starts))).round(2),
-            }
-            frames.append(pl.DataFrame(columns))
+    days = [_synthetic_day(day) for day in dates_between(first, last)]
+    return pl.concat(days).select(pl.lit(area).alias("area"), pl.all())
+
+
+@cache
+def _synthetic_day(day):
+    frames, random = [], np.random.default_rng(day.toordinal())
+    for market, vintage, minutes in (
+        ("rtd", "binding", 5),
+        ("rtd", "advisory", 5),
+        ("fmm", "advisory", 15),
+    ):
+        starts = day_intervals(day, ZONE, minutes)["interval_start"]
+        wave = np.sin(np.linspace(0, 2 * np.pi, len(starts), endpoint=False))
+        columns = {
+            "interval_start": starts,
+            "market": market,
+            "vintage": vintage,
+            "demand_mw": (1000 + 200 * wave + random.normal(0, 10, len(starts))).round(2),
+            "wind_mw": (100 + random.normal(0, 5, len(starts))).round(2),
+        }
+        frames.append(pl.DataFrame(columns))
     return pl.concat(frames)
 
 
@@ -52,6 +57,11 @@ def make_workspace(folder, rows=None, settings=""):
     if rows is not None:
         store(workspace, rows)
     return workspace
+
+
+def copy_workspace(workspace, folder):
+    """For a test to change, when its module builds a workspace once."""
+    return Workspace.open(shutil.copytree(workspace.root, folder, dirs_exist_ok=True))
 
 
 def make_market(folder, rows=None, market="rtd_only = true", settings=""):

@@ -4,22 +4,35 @@ import polars as pl
 import pytest
 
 from flexramp.stages.publishing import publish
-from tests.support import exported, make_workspace, size, store, synthetic_forecasts, table
+from tests.support import (
+    copy_workspace,
+    exported,
+    make_workspace,
+    size,
+    store,
+    synthetic_forecasts,
+    table,
+)
 
 THIRD = date(2021, 6, 3)
 
 
-@pytest.fixture
-def workspace(tmp_path):
+@pytest.fixture(scope="module")
+def two_dates(ingested, tmp_path_factory):
     """10 and 11 June are run. 3 June is in the sample of the first alone."""
-    workspace = make_workspace(tmp_path / "flexramp-workspace", synthetic_forecasts())
+    workspace = copy_workspace(ingested, tmp_path_factory.mktemp("two_dates"))
     for day in (date(2021, 6, 10), date(2021, 6, 11)):
         size(workspace, day)
         publish(workspace, day)
+    return workspace
+
+
+@pytest.fixture
+def workspace(two_dates, tmp_path):
     right = synthetic_forecasts(THIRD, THIRD).head(2)
     right.write_csv(tmp_path / "right.csv")
     right.with_columns(pl.col("demand_mw") * 10).write_csv(tmp_path / "wrong.csv")
-    return workspace
+    return copy_workspace(two_dates, tmp_path / "flexramp-workspace")
 
 
 @pytest.mark.usefixtures("prefect_server")

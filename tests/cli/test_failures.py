@@ -3,12 +3,17 @@
 import pytest
 
 from flexramp.workspace import Workspace
-from tests.support import make_workspace, snapshot, stored_reports, synthetic_forecasts
+from tests.support import (
+    copy_workspace,
+    snapshot,
+    stored_reports,
+    synthetic_forecasts,
+)
 
 
 @pytest.fixture
-def workspace(tmp_path):
-    workspace = make_workspace(tmp_path / "flexramp-workspace", synthetic_forecasts())
+def workspace(ingested, tmp_path):
+    workspace = copy_workspace(ingested, tmp_path / "flexramp-workspace")
     before = snapshot(workspace)
     yield workspace
     assert snapshot(workspace) == before

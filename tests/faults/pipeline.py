@@ -11,11 +11,7 @@ from pkgutil import resolve_name
 from flexramp.console import complain
 from flexramp.errors import FlexrampError
 from flexramp.stages import inbox
-from flexramp.stages.clearing import open_day, store_day
-from flexramp.stages.publishing import publish
-from flexramp.stages.status import date_status
 from flexramp.workspace import Workspace
-from tests.support import size
 
 DAY = date(2021, 6, 9)
 STEPS = "ingest,size,clear,publish"
@@ -26,15 +22,25 @@ def run(workspace, steps=STEPS):
         if "ingest" in steps:
             for path in inbox.scan(workspace).ready:
                 inbox.load(workspace, path)
-        if "size" in steps and date_status(workspace, DAY).sizing != "current":
-            size(workspace, DAY)
-        if "clear" in steps and date_status(workspace, DAY).clearing != "current":
-            market = open_day(workspace, DAY)
-            for each in market.runs:
-                market.clear(each)
-            store_day(workspace, market, "test")
-        if "publish" in steps:
-            publish(workspace, DAY)
+        _run_date(workspace, steps)
+
+
+def _run_date(workspace, steps):
+    # These take seconds to import, which a process that is killed while it ingests can spare.
+    from flexramp.stages.clearing import open_day, store_day
+    from flexramp.stages.publishing import publish
+    from flexramp.stages.status import date_status
+    from tests.support import size
+
+    if "size" in steps and date_status(workspace, DAY).sizing != "current":
+        size(workspace, DAY)
+    if "clear" in steps and date_status(workspace, DAY).clearing != "current":
+        market = open_day(workspace, DAY)
+        for each in market.runs:
+            market.clear(each)
+        store_day(workspace, market, "test")
+    if "publish" in steps:
+        publish(workspace, DAY)
 
 
 def pause_after(function, call):

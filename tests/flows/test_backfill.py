@@ -5,8 +5,8 @@ import pytest
 
 from tests.support import (
     FIRST,
+    copy_workspace,
     make_market,
-    make_workspace,
     near_midnight,
     snapshot,
     store,
@@ -18,8 +18,8 @@ pytestmark = pytest.mark.usefixtures("prefect_server")
 
 
 @pytest.fixture
-def workspace(tmp_path):
-    return make_workspace(tmp_path / "flexramp-workspace", synthetic_forecasts())
+def workspace(ingested, tmp_path):
+    return copy_workspace(ingested, tmp_path / "flexramp-workspace")
 
 
 @pytest.mark.slow

@@ -11,6 +11,7 @@ from tests.flows.support import latest_run, run_artifacts, run_log
 from tests.support import (
     FIRST,
     LAST,
+    copy_workspace,
     make_workspace,
     snapshot,
     store,
@@ -25,8 +26,8 @@ DAY = date(2021, 6, 10)
 
 
 @pytest.fixture
-def workspace(tmp_path):
-    return make_workspace(tmp_path / "flexramp-workspace", synthetic_forecasts())
+def workspace(ingested, tmp_path):
+    return copy_workspace(ingested, tmp_path / "flexramp-workspace")
 
 
 def test_a_run_logs_each_stage_and_stops_after_the_curves(flexramp, workspace, prefect_server):

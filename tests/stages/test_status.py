@@ -5,16 +5,21 @@ import pytest
 
 from flexramp.stages.publishing import publish
 from flexramp.stages.status import date_status
-from tests.support import make_workspace, size, store, synthetic_forecasts
+from tests.support import copy_workspace, make_workspace, size, store, synthetic_forecasts
 
 DAY = date(2021, 6, 10)
 
 
-@pytest.fixture
-def workspace(tmp_path):
-    workspace = make_workspace(tmp_path, synthetic_forecasts())
+@pytest.fixture(scope="module")
+def sized(tmp_path_factory):
+    workspace = make_workspace(tmp_path_factory.mktemp("sized"), synthetic_forecasts())
     size(workspace, DAY)
     return workspace
+
+
+@pytest.fixture
+def workspace(sized, tmp_path):
+    return copy_workspace(sized, tmp_path)
 
 
 @pytest.mark.parametrize(
