@@ -161,7 +161,9 @@ def test_the_host_is_dispatched_against_the_flows_of_the_carried_schedules():
     assert outcome.node_price[0, 0, 0] == pytest.approx(30)
     prices = price_tables.at_buses(Layout(grid), window, outcome)
     assert prices["lmp_energy"][0] + prices["lmp_congestion"][0] == pytest.approx([10, 50, 30])
-    assert [each.name for each in outcome.constraints if each.kind == "line"] == ["b2b1"]
+    assert [(each.name, each.shadow_price) for each in outcome.constraints] == [
+        ("b2b1", pytest.approx(30))
+    ]
 
 
 def test_fmm_knows_of_no_event_and_cannot_start_a_unit_that_is_carried_as_off():
@@ -213,6 +215,7 @@ def test_the_example_clears_as_its_readme_says_and_the_same_again(tmp_path):
     assert column("balances", "demand_mw", area="EAST") == [100, 120, 120, 100]
     assert column("balances", "carried", area="EAST") == [False, False, False, True]
     assert column("balances", "contingency", area="WEST") == [False, True, False, False]
+    assert stored.table(workspace, "balances")["max_export_mw"].is_null().all()
     first = [stored.exported(workspace, name) for name in ("schedules", "prices", "procurement")]
     cleared(workspace, date(2021, 6, 8))
     assert first == [stored.exported(workspace, n) for n in ("schedules", "prices", "procurement")]

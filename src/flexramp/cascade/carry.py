@@ -23,7 +23,8 @@ from flexramp.terms import DIRECTIONS, Direction
 
 BOOKED: Final = 2
 """The intervals of a run that are published: one for its energy, and the next for its awards."""
-_OF_THE_WHOLE: Final = ("line", "flowgate", "island", "leaning up", "leaning down")
+_LEANING: Final = ("leaning up", "leaning down")
+_OF_THE_WHOLE: Final = ("line", "flowgate", "island", *_LEANING)
 """Slacks that are judged on the two runs' schedules together, whichever area they are in."""
 
 LimitT = TypeVar("LimitT", Constraint, Slack)
@@ -86,7 +87,7 @@ class Carry:
             up=up,
             down=down,
             reserves=replace(new.reserves, award_mw=award_mw),
-            constraints=self._limits(new.constraints, old.constraints),
+            constraints=self._constraints(new.constraints),
             slacks=self._limits(new.slacks, old.slacks),
             attribution=self._attribution(new.attribution, old.attribution),
             losses=self._losses(new.losses, old.losses),
@@ -141,11 +142,22 @@ class Carry:
                 limits.append(moved)
         return tuple(limits)
 
+    def _constraints(self, new: tuple[Constraint, ...]) -> tuple[Constraint, ...]:
+        """A line moves prices in every area, so it is shown if it binds in either run."""
+        old = self._old.constraints
+        kept = (replace(each, interval=each.interval - self._ahead) for each in old)
+        lines = [each for each in (*new, *kept) if _is_base_line(each) and _booked(each)]
+        lines.sort(key=lambda each: each.shadow_price)
+        dearest = {(each.name, each.outage): each for each in lines}
+        others = (each for each in self._limits(new, old) if not _is_base_line(each))
+        return (*dearest.values(), *others)
+
     def _is_kept(self, limit: Constraint | Slack) -> bool:
-        if limit.scenario != "base" or limit.kind == "transfer":
+        if limit.scenario != "base":
             return True
         if isinstance(limit, Constraint):
-            return limit.area in self._area_names
+            # With every transfer fixed, the new run's prices of trade mean nothing.
+            return limit.area in self._area_names or limit.kind in ("transfer", *_LEANING)
         if limit.kind in _OF_THE_WHOLE:
             return False
         layout = self._layout
@@ -189,6 +201,10 @@ class Carry:
         )
         price_cap = self._take(new.price_cap, old.price_cap, self.resources)
         return replace(new, tests=tests, price_cap=price_cap)
+
+
+def _is_base_line(limit: Constraint) -> bool:
+    return limit.scenario == "base" and limit.shift_factors is not None
 
 
 def _booked(limit: Constraint | Slack) -> bool:
