@@ -15,6 +15,7 @@ from flexramp.market.outcome import SCENARIOS, LossOutcome
 
 MISMATCH_MVA: Final = 0.01
 VOLTAGE_PU: Final = 1e-6
+HELD_PU: Final = 1e-8
 LOSSES_MW: Final = 0.1 + MISMATCH_MVA
 FLOW_MW: Final = 0.5 + MISMATCH_MVA
 FACTOR: Final = 0.0501
@@ -144,33 +145,40 @@ class AcFlow:
         These weights, with others on reactive power, make a sum of the buses' injections that no
         small change of the free angles and magnitudes can move.
         """
-        intervals, buses = voltage_pu.shape
-        first = buses * np.arange(intervals)[:, None]
-        start, end = (first + self._start).ravel(), (first + self._end).ravel()
+        change = self._change_mva(voltage_pu)
+        jacobian = sparse.hstack([change.real, change.imag], format="csr")
+        reference = np.zeros(voltage_pu.shape, bool)
+        reference[:, self._reference] = True
+        held = np.abs(np.abs(voltage_pu) - self._set_pu) <= HELD_PU
+        free = ~np.r_[reference.ravel(), held.ravel()]
+        weights = np.r_[reference.ravel(), np.zeros(held.size)]
+        weights[free] = splu(jacobian[free][:, free].tocsc()).solve(-(jacobian @ weights)[free])
+        return np.asarray(weights[: held.size].reshape(held.shape))
+
+    def _change_mva(self, voltage_pu: Phasors) -> sparse.csr_array:
+        """Each interval's injections (columns), by each angle and then each relative magnitude."""
+        size = voltage_pu.size
+        bus = np.arange(size).reshape(voltage_pu.shape)
+        start, end = bus[:, self._start], bus[:, self._end]
         inner_pu, end_pu = voltage_pu[:, self._start] / self._turns, voltage_pu[:, self._end]
-        series = BASE_MVA / self._impedance.conj()
-        # The part of each end's power that turns with the angle across the line.
-        across = np.hstack([-inner_pu * end_pu.conj() * series, -end_pu * inner_pu.conj() * series])
-        ends = np.hstack(self._into_lines_mva(voltage_pu))
-        across, ends = (np.r_[tuple(x.ravel() for x in np.hsplit(t, 2))] for t in (across, ends))
-        here, there, size = np.r_[start, end], np.r_[end, start], intervals * buses
-        shunt = -2j * (self._shunt_mvar * np.abs(voltage_pu) ** 2).ravel()
-        bus = np.arange(size)
-        change = sparse.csr_array(
-            (
-                np.r_[1j * across, -1j * across, 2 * ends - across, across, shunt],
-                (
-                    np.r_[here, there, here + size, there + size, bus + size],
-                    np.r_[(*[here] * 4, bus)],
-                ),
-            )
-        )
-        by_state = sparse.hstack([change.real, change.imag], format="csr")
-        is_reference = bus % buses == self._reference
-        free = np.r_[~is_reference, ~(np.abs(np.abs(voltage_pu) - self._set_pu) <= 1e-8).ravel()]
-        weights = np.r_[is_reference, np.zeros(size)]
-        weights[free] = splu(by_state[free][:, free].tocsc()).solve(-(by_state @ weights)[free])
-        return weights[:size].reshape(intervals, buses)
+        terms = [(bus + size, bus, -2j * self._shunt_mvar * np.abs(voltage_pu) ** 2)]
+        for here, there, product, whole_mva in zip(
+            (start, end),
+            (end, start),
+            (inner_pu * end_pu.conj(), end_pu * inner_pu.conj()),
+            self._into_lines_mva(voltage_pu),
+            strict=True,
+        ):
+            # This part of an end's power follows both voltages, and the rest its own, squared.
+            across_mva = -BASE_MVA * product / self._impedance.conj()
+            terms += [
+                (here, here, 1j * across_mva),
+                (there, here, -1j * across_mva),
+                (here + size, here, 2 * whole_mva - across_mva),
+                (there + size, here, across_mva),
+            ]
+        rows, columns, values = (np.hstack(each).ravel() for each in zip(*terms, strict=True))
+        return sparse.csr_array((values, (rows, columns)))
 
     def _into_lines_mva(self, voltage_pu: Phasors) -> tuple[Phasors, Phasors]:
         """What enters each line at its start, and at its end."""

@@ -139,13 +139,13 @@ class AcPowerFlow:
     def _at_limit(self, voltage_pu: Phasors) -> Integers:
         """1 where a voltage has sagged at the most reactive supply, and −1 at the least."""
         sag_pu = np.where(self._regulated, self._set_pu - np.abs(voltage_pu), 0)
-        return np.where(np.abs(sag_pu) > AT_SET_POINT_PU, np.sign(sag_pu), 0).astype(np.int64)
+        return np.asarray(np.sign(sag_pu) * (np.abs(sag_pu) > AT_SET_POINT_PU), dtype=np.int64)
 
     def _limits(self, at_limit: Integers, voltage_pu: Phasors, supplied_mvar: Floats) -> Integers:
         over = supplied_mvar > self._max_mvar + MISMATCH_MVA
         under = supplied_mvar < self._min_mvar - MISMATCH_MVA
         stays = at_limit == self._at_limit(voltage_pu)
-        return np.where(at_limit == 0, over.astype(np.int64) - under, at_limit * stays)
+        return np.asarray(np.where(at_limit == 0, over.astype(np.int64) - under, at_limit * stays))
 
 
 def _newton() -> Any:  # noqa: ANN401 (the library has no type hints)
