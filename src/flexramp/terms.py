@@ -6,6 +6,7 @@ import polars as pl
 
 Direction = Literal["up", "down"]
 Part = Literal["demand", "solar", "wind"]
+DesignName = Literal["nodal", "combined", "bid-based"]
 Method = Literal["histogram", "mosaic", "calibrated"]
 
 DIRECTIONS: Final[tuple[Direction, ...]] = ("up", "down")

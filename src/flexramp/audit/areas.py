@@ -21,16 +21,24 @@ def check_balance(review: Review) -> None:
         review.note_breaches(kind, mw, roster.areas)
 
 
-def check_ramp(review: Review, requirement: Requirement, ramp: RampOutcome) -> None:
-    """Each pool's awards + surplus = requirement, and deploying them moves T by what is left."""
+def check_leaning(review: Review, requirement: Requirement) -> None:
+    """An area that failed, or is in contingency, keeps its net export within its limit."""
     roster, outcome, findings = review.roster, review.outcome, review.findings
     need, scenario, sign = requirement.need, requirement.direction, requirement.sign
     short_mw = np.where(need.failed, sign * (need.export_limit_mw - outcome.net_export_mw), 0)
     review.note_breaches(f"leaning {scenario}", short_mw, roster.areas, -sign)
 
-    held = need.failed & (need.requirement_mw[:, :-1] == 0)
+    held = need.failed & ~requirement.buys
     findings.never("area in contingency buys ramp", review.window.contingency & ~held, roster.areas)
 
+
+def check_procurement(review: Review, requirement: Requirement, ramp: RampOutcome) -> Floats:
+    """Each pool's awards + surplus = requirement, and deploying them moves T by what is left.
+
+    Returns the surplus's cost in $/h.
+    """
+    roster, outcome, findings = review.roster, review.outcome, review.findings
+    need, scenario, sign = requirement.need, requirement.direction, requirement.sign
     outside_mw = np.maximum(-ramp.surplus_mw, ramp.surplus_mw - requirement.zone_mw)
     findings.at_most_zero("surplus bounds", outside_mw, roster.zones, scenario)
     awards_mw = roster.resources_by_area(ramp.award_mw)
@@ -49,6 +57,7 @@ def check_ramp(review: Review, requirement: Requirement, ramp: RampOutcome) -> N
     changed_mw = np.hstack([ramp.transfer_mw - outcome.transfer_mw, ramp.dc_mw - outcome.dc_mw])
     links = roster.transfers + roster.dc_lines
     findings.zero("idle scenario", np.where(deployed, 0, changed_mw), links, scenario)
+    return np.asarray((requirement.fill(ramp.surplus_mw) * requirement.step_price).sum(axis=(1, 2)))
 
 
 def _check_links(

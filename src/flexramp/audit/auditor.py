@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from flexramp.arrays import Flags, Floats
-from flexramp.audit import areas, costs, prices, reserves, resources, schedules
+from flexramp.audit import areas, combined, costs, prices, reserves, resources, schedules
 from flexramp.audit.ac_flow import AcFlow
 from flexramp.audit.bids import Bids
 from flexramp.audit.commitment import check_status, status_cost
@@ -29,6 +29,7 @@ from flexramp.market.outcome import Outcome
 from flexramp.market.settings import Rules
 from flexramp.market.window import Window
 
+PROCUREMENT_CHECKS = {"nodal": areas.check_procurement, "combined": combined.check_procurement}
 UNIT_CHECKS = (
     schedules.check_room,
     schedules.check_regulating_limits,
@@ -74,9 +75,10 @@ class Auditor:
         review = Review(roster, rules, window, outcome, ramps, findings)
 
         areas.check_balance(review)
-        for requirement, ramp in ramps:
-            areas.check_ramp(review, requirement, ramp)
         other_cost = check_attribution(review)
+        for requirement, ramp in ramps:
+            areas.check_leaning(review, requirement)
+            other_cost += PROCUREMENT_CHECKS[rules.design](review, requirement, ramp)
         if roster.interties:
             self._interties.check_limits(review)
         self._interties.check_node_prices(review)
@@ -93,7 +95,7 @@ class Auditor:
 
         shadow = self._limits.check(review, flow_mw)
         prices.check_energy_prices(review, shadow)
-        for requirement, ramp in ramps:
+        for requirement, ramp in ramps if rules.design == "nodal" else ():
             prices.check_ramp_prices(review, shadow, requirement, ramp)
         resources.check_best_response(review, self._bids, rooms, plain)
         findings.raise_if_any()

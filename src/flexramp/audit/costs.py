@@ -30,12 +30,10 @@ def check_slacks(review: Review) -> None:
 
 
 def check_cost(review: Review, bids: Bids, other_per_hour: Floats | float) -> None:
-    """Energy bids, surplus along its steps, slacks at their penalties, and the other costs."""
+    """Energy bids, slacks at their penalties, and the other costs."""
     window, outcome = review.window, review.outcome
     per_hour = bids.cost(window, np.where(outcome.on, outcome.energy_mw, 0)).sum(axis=1)
     per_hour += other_per_hour
-    for requirement, ramp in review.ramps:
-        per_hour += (requirement.fill(ramp.surplus_mw) * requirement.step_price).sum(axis=(1, 2))
     for slack in outcome.slacks:
         if slack.mw > 0 and 0 <= slack.interval < len(per_hour):
             per_hour[slack.interval] += review.penalty(slack.kind) * slack.mw

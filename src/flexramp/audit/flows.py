@@ -47,6 +47,9 @@ def injections(review: Review) -> Floats:
         base_mw -= losses.mw.sum(axis=1, keepdims=True) * review.distributed_load
     cases = [base_mw + roster.dc_injections(outcome.dc_mw)]
     for requirement, ramp in review.ramps:
+        if not requirement.deployed.any():
+            cases.append(cases[0])
+            continue
         surplus_mw = ramp.surplus_mw[:, roster.bus_zone] * requirement.zone_weight
         change_mw = roster.resources_by_bus(ramp.award_mw) + surplus_mw - requirement.bus_mw
         cases.append(base_mw + requirement.sign * change_mw + roster.dc_injections(ramp.dc_mw))

@@ -46,4 +46,5 @@ def check_attribution(review: Review) -> Floats | float:
     )
     findings.at_most_zero("would rather be attributed otherwise", error, names, "base", "$/MWh")
     review.added_price[..., 0] += worth
+    review.added_export_price[:] += price * regulated
     return np.asarray((found.mw * window.ghg_price).sum(axis=1))

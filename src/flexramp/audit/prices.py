@@ -27,8 +27,7 @@ def check_energy_prices(review: Review, shadow: ShadowPrices) -> None:
     zero("energy price", outcome.lmp - lmp, roster.buses, "base", "$/MWh")
 
     # A megawatt more of base-case transfer is a megawatt more in both scenarios too.
-    ghg = outcome.attribution.price[:, None] * roster.ghg_regulated if outcome.attribution else 0
-    gap = -(outcome.area_price - ghg + shadow.leaning[0]) @ roster.exports.T
+    gap = (review.added_export_price - outcome.area_price - shadow.leaning[0]) @ roster.exports.T
     error = gap - shadow.transfer.sum(axis=0)
     zero("price gap on transfer", error, roster.transfers, "base", "$/MWh")
 

@@ -5,7 +5,8 @@ import numpy as np
 from flexramp.arrays import Flags, Floats
 from flexramp.audit.own_limits import Amount, earlier
 from flexramp.audit.pace import Pace
-from flexramp.audit.schedules import AWARD_MINUTES, Schedules
+from flexramp.audit.review import AWARD_MINUTES
+from flexramp.audit.schedules import Schedules
 
 RTD_RESERVE_SHARE = 0.5
 
@@ -20,7 +21,7 @@ def check_ramping(schedules: Schedules) -> None:
         + schedules.spin * share.spin
         + schedules.non_spin * share.non_spin
     ) * (weight * status.on)
-    stretch = share.award * window.minutes / AWARD_MINUTES * status.on
+    stretch = review.award_stretch * status.on
     rise = schedules.up * stretch + reserves_up
     fall = schedules.down * stretch + schedules.reg_down * (weight * share.regulation)
 
@@ -36,8 +37,8 @@ def check_ramping(schedules: Schedules) -> None:
     forced_mw = _forced_moves(schedules, ramp_mw, (start_mw, stop_mw), pace)
 
     for award, most_mw in zip((schedules.up, schedules.down), sure_mw, strict=True):
-        five_minutes_mw = most_mw * AWARD_MINUTES / window.minutes
-        limits.at_most("award limit", award, five_minutes_mw, status.on & ~known)
+        cap_mw = review.award_cap_mw(most_mw / window.minutes, ~known)
+        limits.at_most("award limit", award, cap_mw, status.on)
     stays = status.on & ~status.starts & known
     limit_mw = np.where(stays, ramp_mw[0], np.where(status.starts, start_mw, np.inf))
     limits.gives_way("ramp rate up", move + rise, limit_mw, forced_mw[0])

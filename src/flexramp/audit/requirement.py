@@ -20,9 +20,10 @@ class Requirement:
         self.need = need = window.up if direction == "up" else window.down
         own_pool = need.failed[:, :, None] & np.eye(len(roster.areas), dtype=bool)
         self._members = np.concatenate([own_pool, ~need.failed[:, :, None]], axis=2).astype(float)
-        self.buys: Flags = self.of_pool(need.requirement_mw) > 0
+        self.buys: Flags = (self.of_pool(need.requirement_mw) > 0) | need.zonal
         """(intervals, areas)"""
-        self.deployed: Flags = np.logical_and(self.buys.any(axis=1), rules.scenarios)
+        deploys = rules.scenarios and rules.design == "nodal"
+        self.deployed: Flags = np.logical_and(self.buys.any(axis=1), deploys)
         """(intervals): whether the scenario is enforced."""
         self.bus_mw = self._spread(roster, window)
         self.zone_mw = roster.buses_by_zone(self.bus_mw)
@@ -30,7 +31,7 @@ class Requirement:
         self.zone_weight = fraction(self.bus_mw, self.zone_mw[:, roster.bus_zone])
         """(intervals, buses): a bus's part of its zone's surplus."""
 
-        width_mw, price = self._surplus_steps(rules)
+        width_mw, price = self.surplus_steps(rules, self.area_mw, np.zeros_like(self.area_mw))
         zone_part = fraction(self.zone_mw, self.area_mw[:, roster.zone_area])
         self.step_mw = width_mw[:, roster.zone_area] * zone_part[:, :, None]
         """(intervals, zones, steps): widths, from the first megawatt of surplus on."""
@@ -69,8 +70,10 @@ class Requirement:
     def _pooled(self, by_area: Floats) -> Floats:
         return self.of_pool(self.by_pool(by_area))
 
-    def _surplus_steps(self, rules: Rules) -> tuple[Floats, Floats]:
-        """(intervals, areas, steps): each area's curve cut to its requirement and flipped."""
+    def surplus_steps(
+        self, rules: Rules, span_mw: Floats, from_mw: Floats
+    ) -> tuple[Floats, Floats]:
+        """(intervals, areas, steps): a span of each area's curve, flipped."""
         up = self.direction == "up"
         penalty = rules.penalties.ramp_up if up else rules.penalties.ramp_down
         default = rules.default_curves.up if up else rules.default_curves.down
@@ -78,7 +81,9 @@ class Requirement:
         is_step = ~np.isnan(end_mw)
         has_next = np.zeros_like(is_step)
         has_next[:, :, :-1] = is_step[:, :, 1:]
-        end_mw = np.minimum(np.where(has_next, end_mw, np.inf), self.area_mw[:, :, None])
+        end_mw = (np.where(has_next, end_mw, np.inf) - from_mw[..., None]).clip(
+            0, span_mw[..., None]
+        )
         width_mw = end_mw.copy()
         width_mw[:, :, 1:] -= end_mw[:, :, :-1]
         price = np.minimum(price * (2 if rules.energy_bid_cap > DOUBLING_BID_CAP else 1), penalty)

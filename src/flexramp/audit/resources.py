@@ -8,7 +8,6 @@ from flexramp.arrays import Flags, Floats
 from flexramp.audit.bids import Bids
 from flexramp.audit.findings import MW_TOLERANCE, PRICE_TOLERANCE
 from flexramp.audit.review import Review
-from flexramp.audit.schedules import AWARD_MINUTES
 from flexramp.market.window import Window
 
 ROUNDING_MW = 1e-6
@@ -30,7 +29,7 @@ def check_limits(review: Review, bids: Bids, plain: Flags) -> list[Room]:
     """low + D ≤ E ≤ high − U, and ±(E_t − E_(t−1)) + G·award ≤ ramp·Δ + the forced move."""
     window, energy_mw, findings = review.window, review.outcome.energy_mw, review.findings
     names = review.roster.resources
-    outcome, share = review.outcome, review.rules.ramp_sharing.award
+    outcome = review.outcome
 
     def at_most_zero(check: str, excess_mw: Floats, scenario: str = "base") -> None:
         findings.at_most_zero(check, np.where(plain, excess_mw, 0), names, scenario)
@@ -50,13 +49,13 @@ def check_limits(review: Review, bids: Bids, plain: Flags) -> list[Room]:
     ):
         direction, award_mw = requirement.direction, ramp.award_mw
         eligible = bids.flexible & requirement.buys[:, review.roster.resource_area]
-        cap_mw = np.where(eligible, np.where(free_start, rate * AWARD_MINUTES, np.inf), 0)
+        cap_mw = np.where(eligible, review.award_cap_mw(rate, free_start), 0)
         outside_mw = np.maximum(-award_mw, award_mw - cap_mw)
         at_most_zero("award limit", outside_mw, direction)
         at_most_zero("room for award", award_mw - np.maximum(margin_mw, 0), direction)
 
         has_row = plain & ~free_start & (rate < np.inf)
-        used_mw = requirement.sign * move_mw + share * window.minutes / AWARD_MINUTES * award_mw
+        used_mw = requirement.sign * move_mw + review.award_stretch * award_mw
         unused_mw = np.where(has_row, rate * window.minutes + forced_mw - used_mw, 0)
         findings.at_most_zero("ramp rate", -unused_mw, names, direction)
         review.note_breaches(f"ramp rate {direction}", np.where(plain, forced_mw, 0), names)
@@ -98,7 +97,7 @@ def check_best_response(review: Review, bids: Bids, rooms: list[Room], plain: Fl
         )
         energy_value -= requirement.sign * charge
         energy_value[:-1] += requirement.sign * charge[1:]
-        stretch = review.rules.ramp_sharing.award * window.minutes / AWARD_MINUTES
+        stretch = review.award_stretch
         award_values.append(
             review.award_price(requirement.direction, ramp.price) - stretch * charge
         )

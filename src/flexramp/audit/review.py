@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flexramp.arrays import Floats
+from flexramp.arrays import Flags, Floats
 from flexramp.audit.findings import Findings
 from flexramp.audit.requirement import Requirement
 from flexramp.audit.roster import Roster
@@ -15,6 +15,7 @@ from flexramp.market.settings import Rules
 from flexramp.market.window import Window
 from flexramp.terms import DIRECTIONS, RESERVES, RESERVES_BY_DIRECTION, Direction
 
+AWARD_MINUTES = 5
 INTERTIE_KINDS = [f"intertie {w}{part}" for w in ("import", "export") for part in ("", " awards")]
 PENALTIES = {
     "shortage": "shortage",
@@ -67,6 +68,25 @@ class Review:
         """(intervals, resources, 3): what energy, upward and downward awards earn beyond the bus's
         prices. The checks of interties and attribution fill it in."""
         return np.zeros((*self.outcome.energy_mw.shape, 3))
+
+    @cached_property
+    def added_export_price(self) -> Floats:
+        """(intervals, areas): what a megawatt of net export earns in the rows that count it."""
+        return np.zeros(self.outcome.area_price.shape)
+
+    @property
+    def award_stretch(self) -> float:
+        """The ramp that a megawatt of award takes from the move into its interval."""
+        share = self.rules.ramp_sharing.award
+        if self.rules.design == "combined":
+            return share * (self.window.intervals > 1)
+        return share * self.window.minutes / AWARD_MINUTES
+
+    def award_cap_mw(self, mw_per_min: Floats, free_start: Flags) -> Floats:
+        """The most award, where no ramp row bounds it."""
+        if self.rules.design == "combined":
+            return np.where(self.window.intervals == 1, mw_per_min * self.window.minutes, np.inf)
+        return np.where(free_start, mw_per_min * AWARD_MINUTES, np.inf)
 
     @property
     def energy_price(self) -> Floats:

@@ -9,11 +9,10 @@ from flexramp.audit.bids import Bids
 from flexramp.audit.commitment import HOURS_ROUNDING, Status
 from flexramp.audit.findings import MW_TOLERANCE
 from flexramp.audit.own_limits import Amount, OwnLimits
-from flexramp.audit.review import Review
+from flexramp.audit.review import AWARD_MINUTES, Review
 from flexramp.audit.units import Units
 from flexramp.terms import RESERVES, Direction
 
-AWARD_MINUTES = 5
 NON_SPIN_MINUTES = 10
 
 

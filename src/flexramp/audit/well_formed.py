@@ -49,7 +49,7 @@ def _tables(
         "lmp price": roster.buses,
         "area_price net_export_mw shortage_mw excess_mw": roster.areas,
         "pool_price stranded_mw": roster.pools,
-        "surplus_mw": roster.zones,
+        "surplus_mw": roster.zones if outcome.design == "nodal" else roster.pools,
         "transfer_mw": roster.transfers,
         "dc_mw": roster.dc_lines,
     }

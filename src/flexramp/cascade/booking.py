@@ -10,22 +10,23 @@ from flexramp.arrays import Flags, Floats
 from flexramp.cascade.runs import Run
 from flexramp.market.market import Market
 from flexramp.market.outcome import Constraint, Outcome, Slack
-from flexramp.market.tables import Tables
+from flexramp.market.tables import RAMP_COLUMNS, Tables
 from flexramp.market.window import Window
 from flexramp.terms import TIMESTAMP
 
 _START = "interval_start"
-_WINDOW_COLUMNS = {
-    _START: TIMESTAMP,
-    "horizon": pl.Int64,
-    "free_start": pl.Boolean,
-    "cost": pl.Float64,
-    "iterations": pl.Int64,
-    "gap": pl.Float64,
-    "timed_out": pl.Boolean,
-    "warning": pl.String,
-}
-_RAMP_COLUMNS = "^(up|down)_.*$"
+_WINDOW_COLUMNS = pl.Schema(
+    {
+        _START: TIMESTAMP,
+        "horizon": pl.Int64,
+        "free_start": pl.Boolean,
+        "cost": pl.Float64,
+        "iterations": pl.Int64,
+        "gap": pl.Float64,
+        "timed_out": pl.Boolean,
+        "warning": pl.String,
+    }
+)
 
 
 def is_booked(limit: Constraint | Slack, run: Run) -> bool:
@@ -125,10 +126,10 @@ class Books:
     def _with_next(
         self, now: pl.DataFrame, ahead: pl.DataFrame, key: str, *more: str
     ) -> pl.DataFrame:
-        ramp = self._dated(ahead, earlier=1).select(_START, key, *more, _RAMP_COLUMNS)
+        ramp = self._dated(ahead, earlier=1).select(_START, key, *more, RAMP_COLUMNS)
         if self._run.market == "day-ahead":
             ramp = ramp.clear()
-        binding = self._dated(now).drop(_RAMP_COLUMNS)
+        binding = self._dated(now).drop(RAMP_COLUMNS)
         return binding.join(ramp, on=[_START, key], how="left", maintain_order="left")
 
     def _shift_factors(self) -> pl.DataFrame:

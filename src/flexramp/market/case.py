@@ -22,13 +22,12 @@ from flexramp.market.case_start import with_start
 from flexramp.market.settings import Rules
 from flexramp.market.window import RampNeed, Window
 from flexramp.schema import Schema
-from flexramp.terms import DIRECTIONS, INTERVAL_MINUTES, PASS_GROUP, Direction
+from flexramp.terms import DIRECTIONS, FOOTPRINT, INTERVAL_MINUTES, PASS_GROUP, Direction
 
 
 class Case(System, Rules):
     """Any quantity is one number, or a list with one per interval."""
 
-    design: Literal["nodal"] = Field("nodal", description="The market design.")
     market: Literal["rtd", "fmm", "day-ahead"] = Field("rtd", description="5, 15 or 60 minutes.")
     areas: tuple[CaseArea, ...] = Field(min_length=1)
     resources: tuple[CaseResource, ...] = Field(min_length=1)
@@ -75,7 +74,7 @@ class Case(System, Rules):
                 limit_mw = np.broadcast_to(failure.export_limit_mw, count)
                 need.export_limit_mw[when, area] = limit_mw[when]
         for row in (each for each in self.requirements if each.direction == direction):
-            pool = [*names, PASS_GROUP].index(row.area)
+            pool = names.index(row.area) if row.area in names else len(names)
             shares = by_interval([row.shares.demand, row.shares.solar, row.shares.wind], count)
             total = shares.sum(axis=1, keepdims=True)
             if np.abs(total - 1).max() > SHARE_TOLERANCE:
@@ -84,7 +83,20 @@ class Case(System, Rules):
         for curve in (each for each in self.curves if each.direction == direction):
             place = curve.from_interval, names.index(curve.area), slice(len(curve.steps))
             need.curve_mw[place], need.curve_price[place] = np.array(curve.steps).T
+        if self.design != "nodal":
+            need.zonal[:] = by_interval((area.contingency for area in self.areas), count) == 0
+        if self.design == "combined":
+            self._hold_in_next_interval(need)
         return need
+
+    def _hold_in_next_interval(self, need: RampNeed) -> None:
+        """The engine keeps the award for a move in the interval that the move leads to."""
+        if len(self.areas) == 1:
+            need.requirement_mw[:] = need.requirement_mw.max(axis=1, keepdims=True)
+        if self.intervals > 1:
+            for table in (need.requirement_mw, need.curve_mw, need.curve_price):
+                table[1:] = table[:-1].copy()
+            need.requirement_mw[0], need.zonal[0] = 0, False
 
     @model_validator(mode="after")
     def _check_window(self) -> Self:
@@ -97,10 +109,11 @@ class Case(System, Rules):
             "requirements": [(r.area, r.direction, ()) for r in self.requirements],
             "curves": [(c.area, c.direction, (c.from_interval,)) for c in self.curves],
         }
+        groups = [PASS_GROUP] if self.design == "nodal" else [PASS_GROUP, FOOTPRINT]
         for table, rows in tables.items():
             for number, (area, direction, intervals) in enumerate(rows):
                 place = f"{table}[{number + 1}]"
-                if area not in names and (area, table) != (PASS_GROUP, "requirements"):
+                if area not in names and (table != "requirements" or area not in groups):
                     raise ValueError(f"{place}: there is no area {area}")
                 if max(intervals, default=0) >= count:
                     raise ValueError(f"{place}: the window has only intervals 0 to {count - 1}")
@@ -110,10 +123,19 @@ class Case(System, Rules):
             self._check_pools(direction)
         return self
 
+    @model_validator(mode="after")
+    def _check_footprint(self) -> Self:
+        rows = [(row.area, row.direction) for row in self.requirements]
+        for direction in DIRECTIONS:
+            if {(PASS_GROUP, direction), (FOOTPRINT, direction)} <= set(rows):
+                raise ValueError(f"requirements: {PASS_GROUP} and {FOOTPRINT} are one row here")
+        return self
+
     def _check_pools(self, direction: Direction) -> None:
         """A requirement that no area has to buy would be dropped without a word."""
         need = self._need(direction)
         empty = need.pool_totals(np.ones(need.failed.shape)) == 0
+        empty &= self.design == "nodal"
         for interval, pool in np.argwhere(empty & (need.requirement_mw > 0)):
             cause = f"{PASS_GROUP}, {direction}: every area failed"
             if pool < len(self.areas):

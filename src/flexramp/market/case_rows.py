@@ -109,7 +109,9 @@ class Shares(Schema):
 class Requirement(Schema):
     """The ramp that one pool buys."""
 
-    area: Name = Field(description="A failed area, or `pass-group`.")
+    area: Name = Field(
+        description="A failed area, or `pass-group`. Under `combined`, any area or `footprint`."
+    )
     direction: Direction = Field(description="Both are written as positive megawatts.")
     mw: Limit = Field(description="Without a row, 0.")
     shares: Shares = Field(Shares(demand=1), description="By default, all demand.")

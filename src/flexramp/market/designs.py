@@ -5,6 +5,7 @@ from typing import Final
 from flexramp.grid.layout import Layout
 from flexramp.market.families.awards import awards
 from flexramp.market.families.balance import balance
+from flexramp.market.families.combined import movement_requirements, movement_surplus
 from flexramp.market.families.commitment import minimum_times, pumping, status, warm_starts
 from flexramp.market.families.energy import bid_steps, energy, ranges
 from flexramp.market.families.greenhouse_gas import attribution
@@ -35,10 +36,39 @@ ENERGY_ONLY: Final[Design] = (energy, bid_steps, ramp_rates, transfers, balance)
 """For a fleet that is always on."""
 
 
+Listed = list[tuple[Family, object]]
+"""Each family, and whether the system has a use for it."""
+
+
 def nodal(layout: Layout, fleet: Fleet, rules: Rules) -> Design:
-    """CAISO's design of 2022, less the families that this system has no use for."""
+    """CAISO's design of 2022: room for error, bought where the network could deliver it."""
+    return _wanted(
+        [
+            *_resources(fleet),
+            *_areas(layout, rules),
+            (surplus, True),
+            (procurement, True),
+            (deployment_scenarios, rules.scenarios),
+            (unlimited_sharing, not rules.scenarios),
+        ]
+    )
+
+
+def combined(layout: Layout, fleet: Fleet, rules: Rules) -> Design:
+    """That of 2016: movement and room for error together, by area and for the footprint."""
+    return (
+        *_wanted([*_resources(fleet), *_areas(layout, rules)]),
+        movement_surplus,
+        movement_requirements,
+    )
+
+
+DESIGNS: Final = {"nodal": nodal, "combined": combined}
+
+
+def _resources(fleet: Fleet) -> Listed:
     units, reserved = fleet.committed, fleet.has_reserves
-    families: list[tuple[Family, object]] = [
+    return [
         (energy, True),
         (bid_steps, fleet.stepped),
         (status, units),
@@ -60,15 +90,19 @@ def nodal(layout: Layout, fleet: Fleet, rules: Rules) -> Design:
         (forbidden_ranges, fleet.bands),
         (batteries, fleet.batteries),
         (energy_limits, fleet.energy_limited),
+    ]
+
+
+def _areas(layout: Layout, rules: Rules) -> Listed:
+    return [
         (transfers, True),
         (balance, True),
         (losses, rules.losses),
         (no_leaning, True),
         (interties, layout.nodes.interties),
         (attribution, layout.ghg_regulated.any()),
-        (surplus, True),
-        (procurement, True),
-        (deployment_scenarios, rules.scenarios),
-        (unlimited_sharing, not rules.scenarios),
     ]
+
+
+def _wanted(families: Listed) -> Design:
     return tuple(family for family, wanted in families if wanted)

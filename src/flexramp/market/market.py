@@ -4,7 +4,7 @@ from functools import partial
 
 from flexramp.audit.auditor import Auditor
 from flexramp.grid.system import System
-from flexramp.market.designs import nodal
+from flexramp.market.designs import DESIGNS
 from flexramp.market.engine import Engine, Solve
 from flexramp.market.losses import WithLosses
 from flexramp.market.mitigation import WithMitigation
@@ -19,8 +19,9 @@ class Market:
 
     def __init__(self, system: System, rules: Rules, horizon: int) -> None:
         self._engine = Engine(system, rules, horizon)
-        self._design = nodal(self._engine.layout, self._engine.fleet, rules)
-        self._stranded = None if rules.scenarios else StrandedRamp(system, rules, horizon)
+        self._design = DESIGNS[rules.design](self._engine.layout, self._engine.fleet, rules)
+        undelivered = rules.design == "nodal" and not rules.scenarios
+        self._stranded = StrandedRamp(system, rules, horizon) if undelivered else None
         self._auditor = Auditor(system, rules)
         self.layout, self.fleet = self._engine.layout, self._engine.fleet
         self._solve: Solve = partial(self._engine.solve, design=self._design)

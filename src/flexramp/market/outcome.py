@@ -7,7 +7,7 @@ import numpy as np
 
 from flexramp.arrays import Flags, Floats
 from flexramp.market.window import Losses
-from flexramp.terms import Direction
+from flexramp.terms import DesignName, Direction
 
 Scenario = Literal["base", "up", "down"]
 SCENARIOS: Final[tuple[Scenario, ...]] = ("base", "up", "down")
@@ -53,15 +53,17 @@ class RampOutcome:
     """One direction. Megawatts are positive. Where a pool has no requirement, prices are 0."""
 
     award_mw: Floats
-    """(intervals, resources)"""
+    """(intervals, resources). Under `combined`, the room beyond the move into the interval."""
     surplus_mw: Floats
-    """(intervals, zones), with zones in the order of their first bus."""
+    """(intervals, zones), with zones in the order of their first bus. Under the earlier
+    designs, (intervals, pools)."""
     price: Floats
     """(intervals, buses): the area's price plus congestion."""
     area_price: Floats
     """(intervals, areas): the pool's price, plus the effect of the scenario's transfer limits."""
     pool_price: Floats
-    """(intervals, pools): the mean of its areas' prices, weighted by their spread requirement."""
+    """(intervals, pools): the mean of its areas' prices, weighted by their spread requirement.
+    Under the earlier designs, each row's shadow price."""
     transfer_mw: Floats
     """(intervals, transfers), when deployed. The base case's where no scenario was enforced."""
     dc_mw: Floats
@@ -168,6 +170,7 @@ class Outcome:
     gap: float
     """The share of the cost that other binaries could at most save."""
     timed_out: bool
+    design: DesignName = "nodal"
     attribution: Attribution | None = None
     losses: LossOutcome | None = None
     mitigation: Mitigation | None = None

@@ -27,6 +27,8 @@ def at_buses(layout: Layout, window: Window, outcome: Outcome) -> dict[str, Floa
     for direction in DIRECTIONS:
         ramp, need = outcome.ramp(direction), window.need(direction)
         pool_price = np.take_along_axis(ramp.pool_price, need.pool, axis=1)
+        if outcome.design != "nodal":
+            pool_price = ramp.pool_price[:, -1:] * need.buys
         congestion = SIGNS[direction] * outcome.congestion[SCENARIOS.index(direction)]
         columns[f"{direction}_procurement"] = pool_price[:, area]
         columns[f"{direction}_transfer"] = (ramp.area_price - pool_price)[:, area]
@@ -71,4 +73,4 @@ def _ghg_component(layout: Layout, outcome: Outcome) -> Floats:
     """(intervals, areas): outside the zone, energy is worth less by the attribution price."""
     if outcome.attribution is None:
         return np.zeros_like(outcome.area_price)
-    return -outcome.attribution.price[:, None] * ~layout.ghg_regulated
+    return np.where(layout.ghg_regulated, 0, -outcome.attribution.price[:, None])

@@ -67,6 +67,7 @@ def read_outcome(model: Model, found: Found, limits: FlowLimits | None, iteratio
         iterations=iterations,
         gap=found.gap,
         timed_out=found.timed_out,
+        design=model.rules.design,
         attribution=_attribution(model, solution),
         losses=LossOutcome(linearised, values[columns["losses"]]) if linearised else None,
     )
@@ -143,18 +144,24 @@ def _ramp(
         return np.where(model.enforced[scenario, :, None], own, base)
 
     resources, areas = len(layout.resources), len(layout.areas)
-    duals = table(rows, "requirement", solution.duals, areas, None)
-    area_price = np.where(need.buys, duals + sign * at_reference[scenario, :, None], 0)
+    if model.rules.design == "nodal":
+        duals = table(rows, "requirement", solution.duals, areas, None)
+        area_price = np.where(need.buys, duals + sign * at_reference[scenario, :, None], 0)
+        spread_mw = model.spread[direction].area_mw
+        pool_price = ratio(need.pool_totals(spread_mw * area_price), need.pool_totals(spread_mw))
+        surplus_mw = table(columns, "surplus", solution.values, len(layout.zones), None)
+    else:
+        pool_price = table(rows, "zonal requirement", solution.duals, areas + 1, None)
+        area_price = np.where(need.buys, pool_price[:, :-1] + pool_price[:, -1:], 0)
+        by_area_mw = table(columns, "zonal surplus", solution.values, areas, None)
+        surplus_mw = need.with_footprint(by_area_mw)
     price = area_price[:, layout.bus_area] + sign * congestion[scenario]
-    spread_mw = model.spread[direction].area_mw
     return RampOutcome(
         award_mw=np.maximum(_total(model, solution.values, direction), 0),
-        surplus_mw=np.maximum(
-            table(columns, "surplus", solution.values, len(layout.zones), None), 0
-        ),
+        surplus_mw=np.maximum(surplus_mw, 0),
         price=np.where(need.buys[:, layout.bus_area], price, 0),
         area_price=area_price,
-        pool_price=ratio(need.pool_totals(spread_mw * area_price), need.pool_totals(spread_mw)),
+        pool_price=pool_price,
         transfer_mw=deployed("transfer"),
         dc_mw=deployed("DC line"),
         ramp_rate_price=-table(

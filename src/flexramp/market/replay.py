@@ -11,6 +11,7 @@ from flexramp.grid.quantities import as_quantity
 from flexramp.grid.system import System
 from flexramp.market.case import Case
 from flexramp.market.case_rows import Curve, Failure, Requirement
+from flexramp.market.moves import after
 from flexramp.market.settings import Rules
 from flexramp.market.window import RampNeed, Window
 from flexramp.schema import Schema
@@ -51,6 +52,9 @@ def as_case(system: System, rules: Rules, window: Window) -> Case:
         if row["max_mwh"] is None:
             del row["initial_mwh"], row["final_mwh"]
     needs = [(window.need(direction), direction, areas) for direction in DIRECTIONS]
+    bought = needs
+    if rules.design == "combined" and window.intervals > 1:
+        bought = [(_from_earlier_interval(need), direction, areas) for need, direction, _ in needs]
     return Case.model_validate(
         {
             **rules.model_dump(include=set(Rules.model_fields)),
@@ -82,8 +86,8 @@ def as_case(system: System, rules: Rules, window: Window) -> Case:
             "contingencies": system.contingencies,
             "resources": resources,
             "failures": [row for each in needs for row in _failures(*each)],
-            "requirements": [row for each in needs for row in _requirements(*each)],
-            "curves": [row for each in needs for row in _curves(*each)],
+            "requirements": [row for each in bought for row in _requirements(*each)],
+            "curves": [row for each in bought for row in _curves(*each)],
         }
     )
 
@@ -98,6 +102,16 @@ def _as_written(window: Window) -> Window:
         window,
         initial_mw=np.where(off, np.minimum(window.initial_mw, 0), window.initial_mw),
         reserves=replace(reserves, held_mw=held_mw * offer_mw.any(axis=0), offer_mw=offer_mw),
+    )
+
+
+def _from_earlier_interval(need: RampNeed) -> RampNeed:
+    """A case has the requirement for a move in the interval that the move starts from."""
+    return replace(
+        need,
+        requirement_mw=after(need.requirement_mw, 0),
+        curve_mw=np.concatenate([need.curve_mw[1:], need.curve_mw[-1:]]),
+        curve_price=np.concatenate([need.curve_price[1:], need.curve_price[-1:]]),
     )
 
 

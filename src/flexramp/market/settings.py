@@ -6,6 +6,7 @@ from pydantic import ConfigDict, Field, field_validator
 
 from flexramp.grid.quantities import LARGEST, CurveSteps
 from flexramp.schema import Schema
+from flexramp.terms import DesignName
 
 Penalty = Annotated[float, Field(gt=0, allow_inf_nan=True)]
 
@@ -66,8 +67,11 @@ class Effort(Schema):
 class Rules(Effort):
     """How one window is cleared."""
 
+    design: DesignName = Field("nodal", description="CAISO's of 2022, 2016 or 2012.")
     scenarios: bool = Field(
-        True, description="Buy only ramp that can be delivered. If off, report what is stranded."
+        True,
+        description="Under `nodal`, buy only ramp that can be delivered. "
+        "If off, report what is stranded.",
     )
     losses: bool = Field(
         False, description="Iterate with an AC power flow. It needs the extra `losses`."

@@ -50,16 +50,17 @@ def spread_requirement(layout: Layout, window: Window, direction: Direction) -> 
 
 
 def surplus_steps(
-    need: RampNeed, area_mw: Floats, rules: Rules, direction: Direction
+    need: RampNeed, area_mw: Floats, rules: Rules, direction: Direction, from_mw: Floats | float = 0
 ) -> tuple[Floats, Floats]:
     """Widths and prices, each (intervals, areas, steps), with the cheapest megawatt first.
 
-    The demand curve is pruned or lengthened to end at `area_mw`, doubled under a high bid cap,
-    capped at the penalty, flipped and made monotone.
+    The demand curve from `from_mw` on is pruned or lengthened to span `area_mw`, doubled under a
+    high bid cap, capped at the penalty, flipped and made monotone.
     """
     penalty = rules.penalties.ramp_up if direction == "up" else rules.penalties.ramp_down
     default = rules.default_curves.up if direction == "up" else rules.default_curves.down
     end_mw, price = _curves(need, np.array(default or [(0.0, penalty)]))
+    end_mw = np.maximum(end_mw - np.asarray(from_mw)[..., None], 0)
     last = np.isnan(np.concatenate([end_mw[..., 1:], np.full_like(end_mw[..., :1], np.nan)], 2))
     end_mw = np.where(last, area_mw[..., None], np.minimum(end_mw, area_mw[..., None]))
     width_mw = np.diff(end_mw, prepend=0)

@@ -12,7 +12,7 @@ from flexramp.market.families.losses import losses
 from flexramp.market.families.procurement import procurement, surplus
 from flexramp.market.families.scenarios import deployment_scenarios
 from flexramp.market.families.transfers import transfers
-from flexramp.market.model import Model
+from flexramp.market.model import Family, Model
 from flexramp.market.outcome import Outcome, RampOutcome
 from flexramp.market.settings import DefaultCurves, Penalties, Rules
 from flexramp.market.window import RampNeed, Window
@@ -29,7 +29,7 @@ class StrandedRamp:
         penalties = Penalties(ramp_up=_WORTH, ramp_down=_WORTH)
         changes = {"penalties": penalties, "default_curves": DefaultCurves()}
         self._engine = Engine(system, rules.model_copy(update=changes), horizon)
-        self._losses = [losses] if rules.losses else []
+        self._losses: list[Family] = [losses] if rules.losses else []
 
     def measure(self, window: Window, cleared: Outcome) -> Outcome:
         """The outcome again, with its stranded megawatts."""
@@ -42,7 +42,7 @@ class StrandedRamp:
             losses=cleared.losses.linearised if cleared.losses else None,
         )
         held = partial(_as_cleared, cleared)
-        design = (
+        design: tuple[Family, ...] = (
             held,
             transfers,
             balance,

@@ -9,11 +9,14 @@ import polars as pl
 
 from flexramp.arrays import Floats
 from flexramp.grid.layout import Layout
-from flexramp.market import price_tables
+from flexramp.market import movement, price_tables
 from flexramp.market.fleet import Fleet
 from flexramp.market.outcome import Outcome
+from flexramp.market.procurement_table import procurement_table
 from flexramp.market.window import Window
-from flexramp.terms import DIRECTIONS, PASS_GROUP, RESERVES, Direction
+from flexramp.terms import INTERVAL_MINUTES, RESERVES, SIGNS, Direction
+
+RAMP_COLUMNS: Final = "^(up|down)_.*$"
 
 _PLACE: Final = {
     "interval": pl.Int64,
@@ -33,13 +36,6 @@ _PIVOTAL_TEST: Final = _PLACE | {
     "residual_mw": pl.Float64,
     "suppliers": pl.String,
     "competitive": pl.Boolean,
-}
-_PROCUREMENT: Final = {
-    "interval": pl.Int64,
-    **dict.fromkeys(("area", "direction", "members"), pl.String),
-    **dict.fromkeys(
-        ("requirement_mw", "awarded_mw", "surplus_mw", "price", "stranded_mw"), pl.Float64
-    ),
 }
 
 
@@ -71,6 +67,17 @@ class Tables:
             **{name: table() for name, table in optional.items() if table},
         }
 
+    def shown(self) -> dict[str, pl.DataFrame]:
+        """`frames`, with each award of `combined` in the interval that its move starts from."""
+        frames = self.frames()
+        if self.outcome.design != "combined" or self.window.intervals == 1:
+            return frames
+        earlier = pl.col(RAMP_COLUMNS).shift(-1, fill_value=0)
+        for name, key in (("schedules", "resource"), ("prices", "bus"), ("nodes", "node")):
+            if name in frames:
+                frames[name] = frames[name].with_columns(earlier.over(key))
+        return frames | {"procurement": frames["procurement"].with_columns(pl.col("interval") - 1)}
+
     def schedules(self) -> pl.DataFrame:
         outcome = self.outcome
         none = np.full_like(outcome.energy_mw, np.nan)
@@ -80,8 +87,8 @@ class Tables:
             "resource",
             self.layout.resources,
             energy_mw=outcome.energy_mw,
-            up_mw=outcome.up.award_mw,
-            down_mw=outcome.down.award_mw,
+            up_mw=self._awards_mw("up"),
+            down_mw=self._awards_mw("down"),
             on=np.where(self.fleet.committable, outcome.on, np.nan),
             **{f"{p}_mw": outcome.reserves.award_mw[..., n] for n, p in enumerate(RESERVES)},
             charge_mwh=np.where(self.fleet.batteries.entry < 0, np.nan, outcome.charge_mwh),
@@ -112,7 +119,7 @@ class Tables:
     def congestion(self) -> pl.DataFrame:
         """What each binding limit of the network adds to each bus's energy price."""
         shown = (each for each in self.outcome.constraints if each.interval < self.intervals)
-        schema = _PLACE | {"area": pl.String, "lmp_congestion": pl.List(pl.Float64)}
+        schema = pl.Schema({**_PLACE, "area": pl.String, "lmp_congestion": pl.List(pl.Float64)})
         rows = [
             [
                 *(getattr(each, key) for key in (*_PLACE, "area")),
@@ -149,7 +156,7 @@ class Tables:
             min_export_mw=np.where(up.failed, up.export_limit_mw, np.nan),
             max_export_mw=np.where(down.failed, down.export_limit_mw, np.nan),
             losses_mw=outcome.losses.mw if outcome.losses else outcome.excess_mw * np.nan,
-            contingency=self.window.contingency * 1.0,
+            contingency=self.window.contingency.astype(float),
         ).cast({"contingency": pl.Boolean})
 
     def transfers(self) -> pl.DataFrame:
@@ -174,8 +181,7 @@ class Tables:
         return pl.concat(frames).filter(used).sort("interval", maintain_order=True)
 
     def procurement(self) -> pl.DataFrame:
-        rows = [row for direction in DIRECTIONS for row in self._pools(direction)]
-        return pl.DataFrame(sorted(rows, key=lambda row: row[0]), _PROCUREMENT, orient="row")
+        return procurement_table(self.layout, self.window, self.outcome, self.intervals)
 
     def constraints(self) -> pl.DataFrame:
         shown = (each for each in self.outcome.constraints if each.interval < self.intervals)
@@ -188,20 +194,13 @@ class Tables:
         rows = [[getattr(each, column) for column in schema] for each in self.outcome.slacks]
         return pl.DataFrame(sorted(rows, key=lambda row: row[0]), schema, orient="row")
 
-    def _pools(self, direction: Direction) -> list[tuple[int, *tuple[str | float | None, ...]]]:
-        layout, need, ramp = self.layout, self.window.need(direction), self.outcome.ramp(direction)
-        awarded_mw = need.pool_totals(layout.area_totals(ramp.award_mw))
-        surplus_mw = need.pool_totals(ramp.surplus_mw @ np.eye(len(layout.areas))[layout.zone_area])
-        names, areas, pools = (*layout.areas, PASS_GROUP), np.array(layout.areas), need.pool
-        return [
-            (
-                *(t, names[pool], direction, "+".join(sorted(areas[pools[t] == pool]))),
-                *(need.requirement_mw[t, pool], awarded_mw[t, pool], surplus_mw[t, pool]),
-                ramp.pool_price[t, pool],
-                None if ramp.stranded_mw is None else ramp.stranded_mw[t, pool],
-            )
-            for t, pool in np.argwhere(need.requirement_mw[: self.intervals] > 0).tolist()
-        ]
+    def _awards_mw(self, direction: Direction) -> Floats:
+        """U or D. Under `combined` they hold the move, and are for five minutes."""
+        award_mw = self.outcome.ramp(direction).award_mw
+        if self.outcome.design != "combined":
+            return award_mw
+        award_mw = award_mw + SIGNS[direction] * movement.change(self.outcome.energy_mw)
+        return award_mw * INTERVAL_MINUTES["rtd"] / self.window.minutes
 
     def _long(self, key: str, names: Sequence[str], **columns: Floats) -> pl.DataFrame:
         count = min(self.intervals, self.window.intervals)

@@ -20,6 +20,7 @@ class RampNeed:
 
     A pool is an area that failed the sufficiency test, or the group of those that passed. Pool
     arrays have a column for each area, used where it failed, and a last one for the pass group.
+    Under the earlier designs the last is the footprint's, and `combined` uses every column.
     """
 
     failed: Flags
@@ -33,6 +34,8 @@ class RampNeed:
     curve_mw: Floats
     """(intervals, areas, steps): cumulative. NaN after a curve's last step, or with no curve."""
     curve_price: Floats
+    zonal: Flags
+    """(intervals, areas): under the earlier designs, those whose awards count in the footprint."""
 
     @classmethod
     def nothing(cls, intervals: int, areas: int, steps: int = 1) -> Self:
@@ -46,6 +49,7 @@ class RampNeed:
             shares=shares,
             curve_mw=np.full((intervals, areas, steps), np.nan),
             curve_price=np.full((intervals, areas, steps), np.nan),
+            zonal=np.zeros((intervals, areas), dtype=bool),
         )
 
     @property
@@ -56,8 +60,17 @@ class RampNeed:
 
     @property
     def buys(self) -> Flags:
-        """(intervals, areas): whether the area's pool has a requirement."""
-        return np.take_along_axis(self.requirement_mw, self.pool, axis=1) > 0
+        """(intervals, areas): whether the area's pool has a requirement, or its awards count."""
+        return self.zonal | (np.take_along_axis(self.requirement_mw, self.pool, axis=1) > 0)
+
+    @property
+    def zonal_rows(self) -> Flags:
+        """(intervals, pools): the rows of `combined`. A lone area's is the footprint's."""
+        return np.column_stack([self.zonal & (self.zonal.shape[1] > 1), self.zonal.any(axis=1)])
+
+    def with_footprint(self, by_area: Floats) -> Floats:
+        """(intervals, areas) becomes (intervals, pools), under the earlier designs."""
+        return np.column_stack([by_area, (by_area * self.zonal).sum(axis=1)])
 
     def pool_totals(self, by_area: Floats) -> Floats:
         """(intervals, areas) becomes (intervals, pools)."""

@@ -16,7 +16,7 @@ DECIMALS = 9
 
 def as_json(tables: Tables) -> str:
     """The window's cost in dollars, and a list of rows for each table."""
-    outcome, frames = tables.outcome, tables.frames()
+    outcome, frames = tables.outcome, tables.shown()
     frames["prices"] = frames["prices"].with_columns(
         pl.Series(f"lmp_congestion_{scenario}", part.ravel())
         for scenario, part in zip(SCENARIOS, outcome.congestion, strict=True)
@@ -30,7 +30,7 @@ def as_json(tables: Tables) -> str:
 
 def as_text(tables: Tables) -> str:
     """The cost, and each table that has rows, without its empty columns."""
-    frames = tables.frames()
+    frames = tables.shown()
     outcome = tables.outcome
     unused = ["lmp_loss"] * (not outcome.losses) + ["lmp_ghg"] * (not outcome.attribution)
     for name in frames.keys() & {"prices", "nodes"}:

@@ -43,8 +43,15 @@ def ramp_rates(model: Model) -> None:
 
 def shared_ramp(model: Model, direction: Direction) -> Terms:
     """G·award with G = Δ/5, and the reserves' share."""
-    award = f"award {direction}", _stretch(model) * model.rules.ramp_sharing.award
+    award = f"award {direction}", award_stretch(model) * model.rules.ramp_sharing.award
     return [award, *shared_by_reserves(model, direction)]
+
+
+def award_stretch(model: Model) -> float:
+    """Under `combined` the column is already G times the award, and a lone interval shares none."""
+    return (
+        float(model.window.intervals > 1) if model.rules.design == "combined" else _stretch(model)
+    )
 
 
 def shared_by_reserves(model: Model, direction: Direction) -> Terms:
