@@ -2,6 +2,7 @@
 -- Dates that were cleared before have none of these, and no prices by resource.
 
 ALTER TABLE windows ADD COLUMN warning VARCHAR;
+ALTER TABLE windows ADD COLUMN design VARCHAR DEFAULT 'nodal';
 ALTER TABLE prices ADD COLUMN lmp_loss DOUBLE DEFAULT 0;
 ALTER TABLE prices ADD COLUMN lmp_ghg DOUBLE DEFAULT 0;
 ALTER TABLE schedules ADD COLUMN ghg_mw DOUBLE;
@@ -9,7 +10,14 @@ ALTER TABLE schedules ADD COLUMN mitigated_price DOUBLE;
 ALTER TABLE schedules ADD COLUMN lmp DOUBLE;
 ALTER TABLE schedules ADD COLUMN up_price DOUBLE;
 ALTER TABLE schedules ADD COLUMN down_price DOUBLE;
+ALTER TABLE schedules ADD COLUMN min_mw DOUBLE;
+ALTER TABLE schedules ADD COLUMN max_mw DOUBLE;
+ALTER TABLE schedules ADD COLUMN energy_cost DOUBLE;
+ALTER TABLE schedules ADD COLUMN commitment_cost DOUBLE;
+ALTER TABLE schedules ADD COLUMN co2_t DOUBLE;
 ALTER TABLE balances ADD COLUMN losses_mw DOUBLE;
+ALTER TABLE balances ADD COLUMN curtailed_mw DOUBLE;
+ALTER TABLE balances ADD COLUMN capped_mw DOUBLE;
 ALTER TABLE balances ADD COLUMN contingency BOOLEAN DEFAULT false;
 ALTER TABLE balances ADD COLUMN carried BOOLEAN DEFAULT false;  -- from before the host's contingency
 

@@ -3,7 +3,8 @@ CREATE VIEW reports.schedules AS
 SELECT
     resource, market, interval_start, energy_mw, advisory_mw, up_mw, down_mw, "on",
     reg_up_mw, spin_mw, non_spin_mw, reg_down_mw, charge_mwh, trade_date, reference,
-    ghg_mw, mitigated_price, lmp, up_price, down_price
+    ghg_mw, mitigated_price, lmp, up_price, down_price,
+    min_mw, max_mw, energy_cost, commitment_cost, co2_t
 FROM main.schedules
 JOIN (SELECT DISTINCT trade_date, market, reference FROM main.windows) USING (trade_date, market)
 ORDER BY market, interval_start, resource;

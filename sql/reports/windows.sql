@@ -2,6 +2,6 @@
 CREATE VIEW reports.windows AS
 SELECT
     market, interval_start, horizon, free_start, cost, iterations, gap, timed_out, method,
-    trade_date, reference, warning
+    trade_date, reference, warning, design
 FROM main.windows
 ORDER BY market, interval_start;

@@ -15,6 +15,7 @@ from flexramp.audit.forbidden import check_forbidden_ranges
 from flexramp.audit.greenhouse_gas import check_attribution
 from flexramp.audit.interties import Interties
 from flexramp.audit.market_power import MarketPower
+from flexramp.audit.plant_cap import check_plant_cap
 from flexramp.audit.power_flow import PowerFlow
 from flexramp.audit.ramping import check_ramping
 from flexramp.audit.requirement import Requirement
@@ -75,7 +76,7 @@ class Auditor:
         review = Review(roster, rules, window, outcome, ramps, findings)
 
         areas.check_balance(review)
-        other_cost = check_attribution(review)
+        other_cost = check_attribution(review) + check_plant_cap(review, self._bids.must_take)
         for requirement, ramp in ramps:
             areas.check_leaning(review, requirement)
             other_cost += PROCUREMENT_CHECKS[rules.design](review, requirement, ramp)

@@ -28,6 +28,7 @@ PENALTIES = {
     **dict.fromkeys(("battery empty", "battery full"), "stored_energy"),
     **dict.fromkeys(("daily maximum", "daily minimum"), "stored_energy"),
     **dict.fromkeys(INTERTIE_KINDS, "intertie"),
+    "plant cap": "plant_cap",
     "unattributed import": "ghg",
     "charge target": "charge_target",
 }

@@ -45,9 +45,9 @@ def _tables(
     roster: Roster, intervals: int, outcome: Outcome
 ) -> Iterator[tuple[str, np.ndarray, tuple[int, ...]]]:
     columns = {
-        "energy_mw on pumping charge_mwh award_mw ramp_rate_price": roster.resources,
+        "energy_mw on pumping charge_mwh start_cost award_mw ramp_rate_price": roster.resources,
         "lmp price": roster.buses,
-        "area_price net_export_mw shortage_mw excess_mw": roster.areas,
+        "area_price net_export_mw shortage_mw excess_mw plant_cap_price": roster.areas,
         "pool_price stranded_mw": roster.pools,
         "surplus_mw": roster.zones if outcome.design == "nodal" else roster.pools,
         "transfer_mw": roster.transfers,

@@ -25,6 +25,7 @@ _WINDOW_COLUMNS = pl.Schema(
         "gap": pl.Float64,
         "timed_out": pl.Boolean,
         "warning": pl.String,
+        "design": pl.String,
     }
 )
 
@@ -62,7 +63,9 @@ class Books:
         cost = float(outcome.interval_cost[: run.binding].sum())
         effort = outcome.iterations, float(outcome.gap), bool(outcome.timed_out)
         warning = "; ".join(outcome.warnings) or None
-        self._windows.append((start, window.intervals, free, cost, *effort, warning))
+        self._windows.append(
+            (start, window.intervals, free, cost, *effort, warning, outcome.design)
+        )
         tables = Tables(self._layout, self._fleet, window, outcome, run.binding + 1)
         if run.market == "stuc":
             self._keep({"slacks": tables.slacks()})

@@ -14,6 +14,7 @@ _KEPT = {
     *("flexible", "outage", "transition"),
     *("max_mwh", "min_mwh", "efficiency", "daily_max_mwh", "daily_min_mwh"),
     *("scheduling_point", "ghg_price", "ghg_mw", "supplier", "default_price"),
+    *("co2_t_per_mwh", "no_load_co2_t_per_hour"),
 }
 
 
@@ -34,7 +35,10 @@ def _relaxed(resource: Resource) -> dict[str, Any]:
         return fields
     high_mw = float(np.max(resource.max_mw))
     floor_mw = np.array(resource.min_mw, ndmin=1) * np.array(resource.must_run)
-    fields |= {"min_mw": as_quantity(floor_mw), "no_load_cost": 0}
+    fields |= {"min_mw": as_quantity(floor_mw), "no_load_cost": 0, "no_load_co2_t_per_hour": 0}
+    if high_mw:
+        idling = resource.no_load_co2_t_per_hour / high_mw
+        fields["co2_t_per_mwh"] = max(resource.co2_t_per_mwh + idling, 0)
     if resource.steps is None:
         spread = resource.no_load_cost / high_mw if high_mw else 0
         return fields | {"price": as_quantity(np.array(resource.price, float, ndmin=1) + spread)}

@@ -138,6 +138,9 @@ class _Trading(_Reserves):
         None, description="Its default energy bid, $/MWh. Without one, it is never mitigated."
     )
 
+    co2_t_per_mwh: Size = Field(0.0, description="Tonnes of CO₂, for reports alone.")
+    no_load_co2_t_per_hour: Number = Field(0.0, description="On top of that, while it is on.")
+
     @model_validator(mode="after")
     def _check_attribution(self) -> Self:
         if self.ghg_price is None and self.ghg_mw is not None:

@@ -51,6 +51,7 @@ class Case(System, Rules):
         return replace(
             with_start(window, self.resources, fixed_reserves=self.fixed_reserves),
             fixed_transfer_mw=fixed_mw,
+            plant_cap_mw=by_interval((area.plant_cap_mw for area in self.areas), self.intervals),
             up=self._need("up"),
             down=self._need("down"),
         )
@@ -121,6 +122,13 @@ class Case(System, Rules):
                     raise ValueError(f"{place}: a second row for {area}, {direction}")
         for direction in DIRECTIONS:
             self._check_pools(direction)
+        return self
+
+    @model_validator(mode="after")
+    def _check_plant_caps(self) -> Self:
+        for area in (area for area in self.areas if area.plant_cap_mw is not None):
+            if not self.must_take or self.design != "nodal":
+                raise ValueError(f"area {area.name}: plant_cap_mw needs must_take, under nodal")
         return self
 
     @model_validator(mode="after")

@@ -19,6 +19,9 @@ class CaseArea(Area):
 
     demand_mw: Quantity = Field(description="The list's length is the horizon.")
     failed: tuple[Direction, ...] = Field((), description="Tests failed for the whole window.")
+    plant_cap_mw: Limit | None = Field(
+        None, description="Regulated dispatch: the most that its solar and wind deliver together."
+    )
 
 
 class CaseTransfer(Transfer):

@@ -14,6 +14,7 @@ from flexramp.market.families.interties import interties
 from flexramp.market.families.losses import losses
 from flexramp.market.families.offline import offline_awards
 from flexramp.market.families.operating_ranges import forbidden_ranges, stepped_ramp_rates
+from flexramp.market.families.plant_cap import plant_cap
 from flexramp.market.families.procurement import procurement, surplus, unlimited_sharing
 from flexramp.market.families.ramping import ramp_rates
 from flexramp.market.families.reserves import (
@@ -46,6 +47,7 @@ def nodal(layout: Layout, fleet: Fleet, rules: Rules) -> Design:
         [
             *_resources(fleet),
             *_areas(layout, rules),
+            (plant_cap, rules.must_take),
             (surplus, True),
             (procurement, True),
             (deployment_scenarios, rules.scenarios),

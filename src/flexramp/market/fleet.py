@@ -98,6 +98,7 @@ class Fleet:
         self.later_steps = self._later_steps(self.stepped)
         """The steps after each bid's first. Their value is the premium over the first."""
         self.committed_steps = self._later_steps(self.committed)
+        self.all_later_steps = self._later_steps(self.everyone)
         self.ramp_steps = Pieces(
             names,
             (

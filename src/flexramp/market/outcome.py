@@ -136,12 +136,14 @@ class Outcome:
     interval_cost: Floats
     """(intervals): in dollars, with surplus and penalties."""
     energy_mw: Floats
-    """(intervals, resources), like the next three. Pumping and charging are negative."""
+    """(intervals, resources), like the next four. Pumping and charging are negative."""
     on: Flags
     """True throughout for a resource that is not committable."""
     pumping: Flags
     charge_mwh: Floats
     """A battery's, at the interval's end. Otherwise 0."""
+    start_cost: Floats
+    """Dollars."""
     lmp: Floats
     """(intervals, buses): the area's price × (1 − loss factor), plus all three congestions."""
     area_price: Floats
@@ -149,9 +151,10 @@ class Outcome:
     congestion: Floats
     """(scenarios, intervals, buses)"""
     net_export_mw: Floats
-    """(intervals, areas), like the next two."""
+    """(intervals, areas), like the next three."""
     shortage_mw: Floats
     excess_mw: Floats
+    plant_cap_price: Floats
     transfer_mw: Floats
     """(intervals, transfers)"""
     dc_mw: Floats

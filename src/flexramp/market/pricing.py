@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from flexramp.arrays import Floats, Integers
-from flexramp.grid.layout import Layout, ratio
+from flexramp.grid.layout import Layout, ratio, totals
 from flexramp.market.binding import (
     flow_constraints,
     intertie_constraints,
@@ -43,18 +43,21 @@ def read_outcome(model: Model, found: Found, limits: FlowLimits | None, iteratio
     lmp = area_price[:, layout.bus_area] * delivered + congestion.sum(axis=0)
     up, down = (_ramp(model, solution, d, congestion, at_reference) for d in DIRECTIONS)
     ties, intertie_price = intertie_constraints(model, solution)
+    cap = model.program.rows.blocks.get("plant cap")
     return Outcome(
         interval_cost=_cost_per_hour(model, values, limits) * model.window.minutes / 60,
         energy_mw=_total(model, values, "energy"),
         on=(_by_resource(model, values, "on") > 0.5) | ~model.fleet.committable,
         pumping=_by_resource(model, values, "pumping") > 0.5,
         charge_mwh=_by_resource(model, values, "charge"),
+        start_cost=_start_cost(model, values),
         lmp=lmp,
         area_price=area_price,
         congestion=congestion,
         net_export_mw=values[columns["net export"]],
         shortage_mw=values[columns["shortage"]],
         excess_mw=values[columns["excess"]],
+        plant_cap_price=-solution.duals[cap.index] if cap else np.zeros_like(area_price),
         transfer_mw=values[columns["transfer base"]],
         dc_mw=values[columns["DC line base"]],
         intertie_price=intertie_price,
@@ -111,6 +114,16 @@ def _by_resource(model: Model, values: Floats, name: str) -> Floats:
     if owners := model.column_owners.get(name):
         found[:, owners.index] = values[model.program.columns[name]]
     return found
+
+
+def _start_cost(model: Model, values: Floats) -> Floats:
+    """(intervals, resources): a cold start, less what a warmer one saves."""
+    cost, columns = np.zeros_like(model.window.max_mw), model.program.columns
+    for name in ("start", "first start", "warm start"):
+        if owners := model.column_owners.get(name):
+            spent = columns.values[2, columns[name]] * values[columns[name]]
+            cost += totals(spent, owners.index, cost.shape[1])
+    return cost * (model.window.minutes / 60)
 
 
 def _reserves(model: Model, solution: Solution) -> ReserveOutcome:

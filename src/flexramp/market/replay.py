@@ -62,7 +62,11 @@ def as_case(system: System, rules: Rules, window: Window) -> Case:
             "areas": [
                 row | {"demand_mw": demand_mw, "base_transfer_mw": 0}
                 for row, demand_mw in zip(
-                    _rows(system.areas, contingency=window.contingency.astype(float)),
+                    _rows(
+                        system.areas,
+                        contingency=window.contingency.astype(float),
+                        plant_cap_mw=window.plant_cap_mw,
+                    ),
                     window.demand_mw.T.tolist(),
                     strict=True,
                 )

@@ -22,6 +22,7 @@ class Penalties(Schema):
     leaning: Penalty = Field(1500, description="Net export beyond a failed area's limit.")
     intertie: Penalty = Field(1500, description="Schedules and awards beyond an intertie's limit.")
     ghg: Penalty = Field(1500, description="Import to the greenhouse-gas zone with no attribution.")
+    plant_cap: Penalty = Field(2000, description="Solar and wind beyond their regulated total.")
     ramp_rate: Penalty = Field(2000, description="A move that a resource's own limits force.")
     reserve_up: Penalty = Field(250, description="Each row of upward reserve that falls short.")
     reserve_down: Penalty = Field(158, description="Regulation down that falls short.")

@@ -9,7 +9,7 @@ import polars as pl
 
 from flexramp.arrays import Floats
 from flexramp.grid.layout import Layout
-from flexramp.market import movement, price_tables
+from flexramp.market import movement, price_tables, resource_costs
 from flexramp.market.fleet import Fleet
 from flexramp.market.outcome import Outcome
 from flexramp.market.procurement_table import procurement_table
@@ -95,6 +95,9 @@ class Tables:
             ghg_mw=np.where(self.fleet.attributable.entry < 0, np.nan, attributed_mw),
             mitigated_price=np.where(np.isinf(price_cap), np.nan, price_cap),
             **price_tables.at_resources(self.layout, outcome),
+            min_mw=self.window.min_mw,
+            max_mw=self.window.max_mw,
+            **resource_costs.by_resource(self.fleet, self.window, outcome),
         ).cast({"on": pl.Boolean})
 
     def prices(self) -> pl.DataFrame:
@@ -146,6 +149,9 @@ class Tables:
 
     def balances(self) -> pl.DataFrame:
         outcome, up, down = self.outcome, self.window.up, self.window.down
+        plants, totals = self.layout.solar | self.layout.wind, self.layout.area_totals
+        forecast_mw, cap_mw = totals(self.window.max_mw * plants), self.window.plant_cap_mw
+        curtailed_mw = np.minimum(forecast_mw, cap_mw) - totals(outcome.energy_mw * plants)
         return self._long(
             "area",
             self.layout.areas,
@@ -156,6 +162,8 @@ class Tables:
             min_export_mw=np.where(up.failed, up.export_limit_mw, np.nan),
             max_export_mw=np.where(down.failed, down.export_limit_mw, np.nan),
             losses_mw=outcome.losses.mw if outcome.losses else outcome.excess_mw * np.nan,
+            curtailed_mw=np.maximum(curtailed_mw, 0),
+            capped_mw=np.where(np.isinf(cap_mw), np.nan, np.maximum(forecast_mw - cap_mw, 0)),
             contingency=self.window.contingency.astype(float),
         ).cast({"contingency": pl.Boolean})
 

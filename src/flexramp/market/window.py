@@ -184,6 +184,8 @@ class Window:
     import_mw: Floats
     """(intervals, interties), like the next."""
     export_mw: Floats
+    plant_cap_mw: Floats
+    """(intervals, areas): the most that its must-take plants may deliver together."""
     contingency: Flags
     """(intervals, areas). Such an area counts as failed both ways, with one export limit."""
     up: RampNeed
@@ -242,6 +244,7 @@ class Window:
             dc_max_mw=dc_max,
             import_mw=table(system.interties, "import_mw"),
             export_mw=table(system.interties, "export_mw"),
+            plant_cap_mw=np.full((count, areas), np.inf),
             contingency=table(system.areas, "contingency") > 0,
             up=RampNeed.nothing(count, areas),
             down=RampNeed.nothing(count, areas),

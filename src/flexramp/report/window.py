@@ -35,7 +35,11 @@ def as_text(tables: Tables) -> str:
     unused = ["lmp_loss"] * (not outcome.losses) + ["lmp_ghg"] * (not outcome.attribution)
     for name in frames.keys() & {"prices", "nodes"}:
         frames[name] = frames[name].drop(RAMP_COMPONENTS, *unused)
-    frames["schedules"] = frames["schedules"].drop(PRICES)
+    frames["schedules"] = frames["schedules"].drop(
+        *PRICES, "min_mw", "max_mw", "^.*_cost$", "co2_t"
+    )
+    if not (tables.layout.solar | tables.layout.wind).any():
+        frames["balances"] = frames["balances"].drop("curtailed_mw")
     if not tables.window.contingency.any():
         frames["balances"] = frames["balances"].drop("contingency")
     if not tables.fleet.has_reserves:

@@ -67,6 +67,7 @@ def warm_starts(model: Model) -> None:
     matched = program.add_columns(
         "warm start", pairs.names, upper=interval >= lag, cost=-saving[lag, pairs.index] / hours
     )
+    model.column_owners["warm start"] = pairs
     decided = window.commitment
     first_saving = fleet.start_saving(decided.initial_hours + interval * hours)
     was_off = (decided.initial_on == 0) & (first_saving > 0)
