@@ -76,6 +76,7 @@ class Carry:
             new,
             energy_mw=take(new.energy_mw, old.energy_mw, self.resources),
             charge_mwh=take(new.charge_mwh, old.charge_mwh, self.resources),
+            start_cost=take(new.start_cost, old.start_cost, self.resources),
             lmp=lmp,
             area_price=area_price,
             congestion=np.stack([take(*both, self._buses) for both in congestion]),

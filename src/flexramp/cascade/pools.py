@@ -1,13 +1,13 @@
-"""Which areas pass the sufficiency test, and what each pool must then buy."""
+"""Which areas pass the sufficiency test, and how far those that fail may lean."""
 
 import numpy as np
 import polars as pl
 
 from flexramp.arrays import Floats
 from flexramp.cascade.handover import Handover
-from flexramp.cascade.runs import FORECAST_OF, HOUR, LEAD_IN, QUARTER, Run
+from flexramp.cascade.runs import HOUR, LEAD_IN, QUARTER, Run
 from flexramp.cascade.sufficiency import MINUTES_AHEAD, Verdict
-from flexramp.cascade.timeline import Sizer, Timeline
+from flexramp.cascade.timeline import Timeline
 from flexramp.grid.layout import Layout
 from flexramp.market.window import RampNeed, Window
 from flexramp.terms import DIRECTIONS, Direction
@@ -18,8 +18,8 @@ STUC_TESTED_HOURS = 2
 class Pools:
     """Keeps the latest test of each hour, and the latest word on each area's net export."""
 
-    def __init__(self, layout: Layout, timeline: Timeline, sizer: Sizer, start: Handover) -> None:
-        self._layout, self._timeline, self._sizer = layout, timeline, sizer
+    def __init__(self, layout: Layout, timeline: Timeline, start: Handover) -> None:
+        self._layout, self._timeline = layout, timeline
         shape = timeline.base_transfer_mw.shape
         self._export_mw = np.full(shape, np.nan)
         self._export_mw[LEAD_IN - 1] = start.net_export_mw
@@ -39,18 +39,6 @@ class Pools:
             self._limit_failed_areas(need, direction, run)
             if run.market == "stuc":
                 need.failed[STUC_TESTED_HOURS * HOUR // run.step :] = False
-
-    def size(self, run: Run, window: Window) -> None:
-        """Put in the pools' requirements. The first interval and a contingency have none."""
-        market, areas = FORECAST_OF[run.market], self._layout.areas
-        idle = set(np.flatnonzero(window.contingency[0]).tolist())
-        for direction in DIRECTIONS:
-            need = window.need(direction)
-            for ahead, pools in enumerate(need.pool.tolist()[1:], 1):
-                for pool in set(pools) - idle:
-                    members = tuple(a for a, own in zip(areas, pools, strict=True) if own == pool)
-                    sized = self._sizer(members, market, direction, run.position + ahead * run.step)
-                    need.requirement_mw[ahead, pool], need.shares[ahead, pool] = sized
 
     def latest_export_mw(self, position: int, area: int) -> tuple[float, str]:
         """The best word on an area's net export without RTD's advisories, and what that is."""

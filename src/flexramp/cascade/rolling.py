@@ -1,6 +1,7 @@
 """A trade date's runs in turn: each window starts where the markets before it left off."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from flexramp.cascade.handover import Handover
 from flexramp.cascade.holdings import Holdings
 from flexramp.cascade.plan import Plan
 from flexramp.cascade.pools import Pools
+from flexramp.cascade.requirements import REQUIREMENTS
 from flexramp.cascade.runs import HOUR, LEAD_IN, Run, schedule
 from flexramp.cascade.settings import MarketSettings
 from flexramp.cascade.sufficiency import Standing, run_test
@@ -39,7 +41,8 @@ class Rolling:
         start = _usable(start, self._fleet)
         base = timeline.forecasts["rtd"].advisory
         self.plan = Plan(self._fleet, settings, base, start)
-        self.pools = Pools(self._layout, timeline, sizer, start)
+        self.pools = Pools(self._layout, timeline, start)
+        self._require = partial(REQUIREMENTS[settings.design], self._layout, sizer)
         self._contingencies = Contingencies(system, self._layout, timeline, self.pools)
         self._holdings = Holdings(system, self._fleet, base)
         self._budget = EnergyBudget(self._fleet, base, timeline.day, start)
@@ -59,7 +62,7 @@ class Rolling:
             self.pools.limit(run, window)
             if run.market == "rtd":
                 self._hold(run, window)
-            self.pools.size(run, window)
+            self._require(run, window)
         window = self._budget.limit(run, window)
         if not self._settings.rtd_only:
             window = self._holdings.limit(run, self.plan.limit(run, window))
