@@ -6,7 +6,7 @@ import pytest
 from flexramp.cascade.runs import HOUR, LEAD_IN
 from flexramp.grid.system import System
 from tests.cascade.support import Day, demand, timeline
-from tests.market.support import committable, unit
+from tests.market.support import unit
 
 SYSTEM = System.model_validate(
     {
@@ -15,7 +15,7 @@ SYSTEM = System.model_validate(
         "resources": [
             unit("cheap", 10, 400, "a", ramp_mw_per_min=6),
             unit("steady", 30, 200, "b", ramp_mw_per_min=3),
-            committable("peaker", 60, 80, bus="b", min_mw=10, start_minutes=10)
+            unit("peaker", 60, 80, "b", committable=True, min_mw=10, start_minutes=10)
             | {"ramp_mw_per_min": 8},
         ],
     }
