@@ -1,8 +1,12 @@
 """The `[market]` table of the settings."""
 
-from pydantic import Field
+from typing import Literal, Self
 
+from pydantic import Field, model_validator
+
+from flexramp.grid.quantities import LARGEST
 from flexramp.market.settings import Effort, Rules
+from flexramp.schema import Schema
 
 
 class DayAhead(Effort):
@@ -27,6 +31,19 @@ class Fmm(Effort):
     start_within_minutes: float = Field(30, ge=0, description="The slowest unit that it starts.")
 
 
+class Margin(Schema):
+    """How far below its forecast regulated dispatch schedules a solar or wind plant."""
+
+    margin_mw: float = Field(0, ge=0, le=LARGEST, description="For each plant. It needs a system.")
+    margin_percent: float = Field(0, ge=0, le=100, description="Or this much of its forecast.")
+
+    @model_validator(mode="after")
+    def _one_margin(self) -> Self:
+        if self.margin_mw and self.margin_percent:
+            raise ValueError("give margin_mw or margin_percent, not both")
+        return self
+
+
 class MarketSettings(Rules):
     """How a trade date is cleared. The gap and time limit here are RTD's."""
 
@@ -37,9 +54,32 @@ class MarketSettings(Rules):
     sufficiency_test: bool = Field(
         True, description="If off, every area passes, unless the system supplies a result."
     )
+    dispatch: Literal["forecast-based", "regulated"] = Field(
+        "forecast-based",
+        description="`regulated` caps solar and wind. It needs `nodal`, and turns `must_take` on.",
+    )
+    regulated: Margin = Margin()
     day_ahead: DayAhead = DayAhead()
     stuc: Stuc = Stuc()
     fmm: Fmm = Fmm()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _regulated_plants_are_must_take(cls, given: object) -> object:
+        if isinstance(given, dict) and given.get("dispatch") == "regulated":
+            return given | {"must_take": True}
+        return given
+
+    @model_validator(mode="after")
+    def _regulated_is_nodal(self) -> Self:
+        if self.dispatch == "regulated" and self.design != "nodal":
+            raise ValueError(f"regulated dispatch needs the design nodal, not {self.design}")
+        return self
+
+    @property
+    def margin(self) -> Margin | None:
+        """None unless dispatch is regulated."""
+        return self.regulated if self.dispatch == "regulated" else None
 
     def rules_of(self, market: str) -> Rules:
         """The rules of one market, with its own gap and time limit."""
