@@ -13,6 +13,7 @@ from flexramp.inputs.case import read_case
 from flexramp.market import losses
 from flexramp.market.case import Case
 from flexramp.market.engine import Engine
+from flexramp.market.loss_steps import OffsetSteps
 from flexramp.market.market import Market
 from tests.market.random_fleets import random_fleet
 from tests.market.support import clear, committable, unit
@@ -101,6 +102,15 @@ def test_bids_that_would_take_turns_settle_near_the_least_cost():
     outcome = clear(valley(180, river, unit("gas", 30, 200, "town")))
     assert outcome.lmp[0] == pytest.approx([27, 30], abs=0.4)
     assert outcome.cost * 12 == pytest.approx(100 * 27 + 85 * 30, rel=0.002)
+
+
+def test_offsets_that_overshoot_are_damped():
+    """Each megawatt of correction moves the error by two, as behind a limit on RTS-GMLC."""
+    steps, offset_mw = OffsetSteps(), np.array([[6.0]])
+    for _ in range(4):
+        error_mw = -2 * offset_mw
+        offset_mw += steps.next(error_mw, np.array([False])) * error_mw
+    assert offset_mw == pytest.approx(0)
 
 
 def test_factors_that_no_schedule_bears_out_come_with_a_warning():

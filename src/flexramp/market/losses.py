@@ -12,7 +12,7 @@ from flexramp.grid.ac_flow import NoPowerFlowError
 from flexramp.grid.system import System
 from flexramp.market.engine import Solve
 from flexramp.market.linearisation import Lineariser, OperatingPoint
-from flexramp.market.loss_factors import FactorSearch
+from flexramp.market.loss_steps import FactorSearch, OffsetSteps
 from flexramp.market.outcome import SCENARIOS, LossOutcome, Outcome
 from flexramp.market.settings import Rules
 from flexramp.market.window import Losses, Window
@@ -82,13 +82,15 @@ class WithLosses:
     ) -> _Settled:
         """Keep the commitment of `searched`, and move the linearisation until it is borne out."""
         lineariser, outcome, factors = self._lineariser, searched, FactorSearch(warm)
+        offsets = OffsetSteps()
         for _ in range(MOST_ROUNDS):
             assert outcome.losses
-            used = outcome.losses.linearised
+            used, used_mw = outcome.losses.linearised, outcome.losses.mw
             point = lineariser.point(window, outcome, point.voltage_pu)
             true = lineariser.factors(window, point)
             factor = factors.next(used.factor, true)
-            apart = _apart(outcome.losses, point) | (factor != used.factor).any(axis=1)
+            refactored = (factor != used.factor).any(axis=1)
+            apart = _apart(outcome.losses, point) | refactored
             if not apart.any():
                 outcome = replace(
                     outcome,
@@ -98,7 +100,9 @@ class WithLosses:
                     warnings=(*outcome.warnings, *_factor_warnings(true - factor)),
                 )
                 return _Settled(window, outcome, point, factor)
-            linearised = _where(apart, lineariser.through(window, point, factor), used)
+            flow_mw = (point.flow_mw - point.market_flow_mw).reshape(window.intervals, -1)
+            step = offsets.next(np.hstack([point.lost_mw - used_mw, flow_mw]), refactored)
+            linearised = _towards(used, lineariser.through(window, point, factor), step * apart)
             try:
                 outcome = self._solve(replace(_committed(window, searched), losses=linearised))
             except ClearingError:  # Under a penalty of inf, those units may no longer be enough.
@@ -135,10 +139,10 @@ def _has_drifted(searched: Outcome, settled: Outcome) -> bool:
     return dearer or after_mw > before_mw + LOSS_TOLERANCE_MW
 
 
-def _where(intervals: Flags, new: Losses, old: Losses) -> Losses:
-    """An interval that agrees is left alone, so that nothing gives its schedules cause to move."""
+def _towards(old: Losses, new: Losses, step: Floats) -> Losses:
+    """By each interval's step. One that agrees has none, so its schedules have no cause to move."""
     tables = ((getattr(new, each.name), getattr(old, each.name)) for each in fields(Losses))
-    return Losses(*(np.where(intervals, a.T, b.T).T for a, b in tables))
+    return Losses(*((step * a.T + (1 - step) * b.T).T for a, b in tables))
 
 
 def _committed(window: Window, outcome: Outcome) -> Window:

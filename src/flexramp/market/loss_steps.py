@@ -1,10 +1,10 @@
-"""Which loss factors to clear with next."""
+"""How far to move a linearisation towards the last power flow, so that the rounds settle."""
 
 from typing import Final
 
 import numpy as np
 
-from flexramp.arrays import Floats
+from flexramp.arrays import Flags, Floats
 
 CLOSE: Final = 0.002
 COLD_ROUNDS: Final = 12
@@ -38,3 +38,22 @@ class FactorSearch:
         self._best_error = np.minimum(error, self._best_error)
         moved = used + self._step * self._pull if self._rounds_left else self._best
         return np.where(error > CLOSE, moved, used)
+
+
+class OffsetSteps:
+    """The share of its error by which each interval's offsets move.
+
+    Behind a binding limit, a correction can move the schedules so far that the error comes back
+    as large on the other side. Each time that it does, the step is halved.
+    """
+
+    def __init__(self) -> None:
+        self._step: Floats | float = 1.0
+        self._error_mw: Floats | float = 0.0
+
+    def next(self, error_mw: Floats, refactored: Flags) -> Floats:
+        """`error_mw` has a row per interval. One with new factors needs its new offsets whole."""
+        overshot = (self._error_mw * (2 * error_mw + self._error_mw)).sum(axis=1) < 0
+        self._step = np.where(refactored, 1.0, np.where(overshot, self._step / 2, self._step))
+        self._error_mw = np.where(refactored[:, None], 0.0, error_mw)
+        return self._step
