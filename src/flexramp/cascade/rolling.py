@@ -11,6 +11,7 @@ from flexramp.cascade.handover import Handover
 from flexramp.cascade.holdings import Holdings
 from flexramp.cascade.plan import Plan
 from flexramp.cascade.pools import Pools
+from flexramp.cascade.regulated import regulate
 from flexramp.cascade.requirements import REQUIREMENTS
 from flexramp.cascade.runs import HOUR, LEAD_IN, Run, schedule
 from flexramp.cascade.settings import MarketSettings
@@ -36,6 +37,8 @@ class Rolling:
         start: Handover,
     ) -> None:
         self._layout, self._fleet = Layout(system), Fleet(system, settings)
+        if settings.margin:
+            timeline = regulate(timeline, self._layout, settings.margin)
         self._settings, self._timeline = settings, timeline
         self.runs = tuple(filter(timeline.can_clear, schedule(timeline.day, settings)))
         start = _usable(start, self._fleet)

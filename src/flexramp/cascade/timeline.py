@@ -59,7 +59,7 @@ class Timeline:
         later = known(forecast.advisory)[first.stop : run.span(run.horizon).stop]
         length = 1 + int(np.r_[later, False].argmin()) // run.step
         window = forecast.advisory.part(run.span(length))
-        for name in ("demand_mw", "min_mw", "max_mw"):
+        for name in ("demand_mw", "min_mw", "max_mw", "plant_cap_mw"):
             getattr(window, name)[: run.step] = getattr(forecast.binding, name)[first]
         window.contingency[:] = window.contingency[0] & (run.market == "rtd")
         return window if run.step == 1 else _coarsen(window, run.step)

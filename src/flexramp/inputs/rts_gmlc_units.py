@@ -4,6 +4,7 @@ from typing import Any, Final
 
 import numpy as np
 
+from flexramp.arrays import Floats
 from flexramp.grid.resource import Resource
 
 KINDS: Final = {"PV": "solar", "RTPV": "solar", "WIND": "wind"}
@@ -17,6 +18,7 @@ START_MINUTES: Final = {
     "Nuclear": 2880,
 }
 """Our assumption. The data's start times are the hours offline after which a start is colder."""
+TONNES_PER_POUND: Final = 0.45359237e-3
 
 Row = dict[str, Any]
 
@@ -36,6 +38,7 @@ def thermal(unit: Row) -> Resource:
     starts = {0: hot, unit["Start Time Warm Hr"]: warm, unit["Start Time Cold Hr"]: cold}
     soonest = max(hours for hours in starts if hours <= unit["Min Down Time Hr"])
     colder = [(hours, max(cost, hot)) for hours, cost in sorted(starts.items()) if hours > soonest]
+    co2_t_per_mwh, no_load_co2_t_per_hour = _emissions(unit, [low_mw, *ends_mw], heat_rates)
     nuclear = unit["Category"] == "Nuclear"
     quick_mw = [0 if nuclear else min(minutes * ramp, high_mw - low_mw) for minutes in (5, 10)]
     return Resource(
@@ -56,7 +59,17 @@ def thermal(unit: Row) -> Resource:
         reg_up_mw=quick_mw[0],
         reg_down_mw=quick_mw[0],
         spin_mw=quick_mw[1],
+        co2_t_per_mwh=co2_t_per_mwh,
+        no_load_co2_t_per_hour=no_load_co2_t_per_hour,
     )
+
+
+def _emissions(unit: Row, points_mw: list[float], heat_rates: Floats) -> tuple[float, float]:
+    """The slope and intercept of the line that is exact at the lowest and the highest output."""
+    mmbtu_per_hour = np.cumsum(np.diff(points_mw, prepend=0) * heat_rates) / 1000  # From Btu/kWh
+    low_t, *_, high_t = mmbtu_per_hour * unit["Emissions CO2 Lbs/MMBTU"] * TONNES_PER_POUND
+    slope = (high_t - low_t) / (points_mw[-1] - points_mw[0])
+    return float(slope), float(low_t - slope * points_mw[0])
 
 
 def battery(unit: Row, stores: list[Row]) -> Resource:

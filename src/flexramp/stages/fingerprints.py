@@ -1,7 +1,9 @@
 """What a date's sizing depends on, as one value to store and compare."""
 
+from dataclasses import astuple
 from datetime import date, datetime
 
+from flexramp.cascade.plants import Regulation
 from flexramp.clock import DAY, day_start
 from flexramp.settings import Settings
 from flexramp.store.digests import HistoryIndex, digest
@@ -11,12 +13,24 @@ SIZING_SETTINGS = {"time_zone", "areas", "samples", "reference", "sizing"}
 
 
 def sizing_fingerprint(
-    index: HistoryIndex, day: date, settings: Settings, history_start: datetime
+    index: HistoryIndex,
+    day: date,
+    settings: Settings,
+    history_start: datetime,
+    regulation: Regulation | None,
 ) -> str:
-    """Covers the sizing settings, and the forecasts from `history_start` to the end of `day`."""
+    """Covers the sizing settings, any cap, and the forecasts from `history_start` through `day`."""
     day_end = day_start(day + DAY, settings.time_zone)
     history = index.fingerprint(day, oldest_start(day, settings), history_start, day_end)
-    return digest(day.isoformat(), chosen(settings, SIZING_SETTINGS), history)
+    return digest(day.isoformat(), chosen(settings, SIZING_SETTINGS), history, *capping(regulation))
+
+
+def capping(regulation: Regulation | None) -> list[str]:
+    """Nothing under forecast-based dispatch, whose fingerprints know of no cap."""
+    if regulation is None:
+        return []
+    plants = regulation.plants and sorted(map(astuple, regulation.plants))
+    return [regulation.margin.model_dump_json(exclude_defaults=True), repr(plants)]
 
 
 def chosen(settings: Settings, keys: set[str]) -> str:

@@ -11,9 +11,10 @@ from flexramp.errors import InputError
 from flexramp.grid.series import SystemSeries
 from flexramp.inputs.systems import read_system
 from flexramp.settings import Settings
-from flexramp.stages.fingerprints import SIZING_SETTINGS, chosen
+from flexramp.stages.fingerprints import SIZING_SETTINGS, capping, chosen
 from flexramp.stages.market_sizing import read_market_history
 from flexramp.stages.market_timeline import STEP, grid_seconds, market_grid
+from flexramp.stages.regulation import regulation_of
 from flexramp.store import market
 from flexramp.store.digests import HistoryIndex, digest
 from flexramp.store.samples import DayHistory, oldest_start
@@ -59,6 +60,7 @@ def clearing_fingerprint(
         system_of(workspace).digest(grid_seconds(grid)),
         index.fingerprint(day + DAY, oldest_start(day, settings), history_start, end),
         market.day_ahead_digest(session, end, grid["rtd"][-1]),
+        *capping(regulation_of(workspace, day + DAY)),
         *market.read_handover(session, day_start(day, settings.time_zone) - STEP),
     )
 
@@ -71,7 +73,7 @@ def read_inputs(workspace: Workspace, day: date) -> MarketInputs:
     grid = market_grid(day, settings)
     starts, hours = grid["rtd"], grid["day-ahead"][LEAD_IN:].unique().to_list()
     with workspace.database.read() as session:
-        histories = read_market_history(session, day, settings, areas)
+        histories = read_market_history(session, day, workspace, areas)
         week_before = day_start(day - DAY_AHEAD_REFERENCE_DAYS * DAY, settings.time_zone)
         history_start = min(week_before, *(history.history_start for history in histories))
         index = HistoryIndex.read(session, settings.areas)

@@ -12,6 +12,7 @@ from flexramp.clock import DAY
 from flexramp.errors import HistoryError
 from flexramp.settings import Settings
 from flexramp.stages.day_sizing import size_day
+from flexramp.stages.regulation import regulation_of
 from flexramp.stages.sizing import shortfall
 from flexramp.store.samples import DayHistory, Group, read_day
 from flexramp.store.session import Session
@@ -41,16 +42,16 @@ def size(history: DayHistory, settings: Settings) -> Sized:
 
 
 def read_market_history(
-    session: Session, day: date, settings: Settings, areas: Sequence[str]
+    session: Session, day: date, workspace: Workspace, areas: Sequence[str]
 ) -> list[DayHistory]:
     """For each area and for all together: the date's history, and the next date's if it has one.
 
     The last windows of a date look into the next, and buy to that date's requirements.
     """
     groups = list(dict.fromkeys([*(group_of([area]) for area in areas), group_of(areas)]))
-    histories = []
+    settings, histories = workspace.settings, []
     for each in (day, day + DAY):
-        history = read_day(session, each, settings, groups)
+        history = read_day(session, each, settings, groups, None, regulation_of(workspace, each))
         sized = set(history.series.filter("complete").select("area", "market").iter_rows())
         markets = ["rtd"] if settings.market.rtd_only else SIZED_MARKETS
         if lacking := [(g.name, m) for m in markets for g in groups if (g.name, m) not in sized]:
@@ -80,9 +81,10 @@ class PoolSizer:
     ) -> tuple[float, Floats]:
         group, day = group_of(areas), self._dates[position]
         if (day, group.name, market, direction) not in self._tables:
+            settings, regulation = self._workspace.settings, regulation_of(self._workspace, day)
             with self._workspace.database.read() as session:
-                history = read_day(session, day, self._workspace.settings, [group])
-            self._keep(size(history, self._workspace.settings))
+                history = read_day(session, day, settings, [group], regulation=regulation)
+            self._keep(size(history, settings))
         row = self._tables[day, group.name, market, direction][position]
         return float(row[0]), row[1:]
 

@@ -12,6 +12,7 @@ from flexramp.settings import Settings
 from flexramp.sizing.scores import count_covered, outcomes
 from flexramp.stages.day_sizing import DaySizing
 from flexramp.stages.fingerprints import sizing_fingerprint
+from flexramp.stages.regulation import regulation_of
 from flexramp.store import results
 from flexramp.store.digests import HistoryIndex
 from flexramp.store.error_window import ErrorWindow
@@ -49,17 +50,17 @@ def load_history(
     workspace: Workspace, day: date, window: ErrorWindow | None = None
 ) -> SizingInputs:
     """Compute the errors and draw the samples. Raises if no area can be sized."""
-    settings = workspace.settings
+    settings, regulation = workspace.settings, regulation_of(workspace, day)
     with workspace.database.read() as session:
         require_data(session, day, settings)
-        history = read_day(session, day, settings, window=window)
+        history = read_day(session, day, settings, window=window, regulation=regulation)
         index = HistoryIndex.read(session, settings.areas)
     failure = shortfall(history, settings, settings.areas or ())
     if failure and history.samples.is_empty():
         raise HistoryError(failure)
     return SizingInputs(
         history=history,
-        fingerprint=sizing_fingerprint(index, day, settings, history.history_start),
+        fingerprint=sizing_fingerprint(index, day, settings, history.history_start, regulation),
         warnings=(
             *reference_warnings(history),
             *history_warnings(history),

@@ -8,6 +8,7 @@ from flexramp.clock import local_date
 from flexramp.errors import InputError
 from flexramp.stages.fingerprints import sizing_fingerprint
 from flexramp.stages.publishing import published_runs
+from flexramp.stages.regulation import regulation_of
 from flexramp.store import results
 from flexramp.store.digests import HistoryIndex
 from flexramp.store.results import StageRecord
@@ -74,8 +75,7 @@ def read_status(
     for day in days:
         sizing: State = "failed"
         if day not in sizing_failures:
-            fingerprint = sizing_fingerprint(index, day, settings, sized[day].history_start)
-            sizing = "current" if fingerprint == sized[day].fingerprint else "outdated"
+            sizing = _sizing_state(index, workspace, sized[day])
         clearing: State = "failed" if day in clearing_failures else clearing_states[day]
         if sizing == "outdated" and clearing == "current":
             clearing = "outdated"
@@ -84,6 +84,16 @@ def read_status(
         publishing = _publishing_state(workspace, day, records)
         statuses.append(DateStatus(day, sizing, clearing, publishing, failures))
     return statuses
+
+
+def _sizing_state(index: HistoryIndex, workspace: Workspace, record: StageRecord) -> State:
+    day, settings = record.trade_date, workspace.settings
+    try:
+        regulation = regulation_of(workspace, day)
+    except InputError:
+        return "outdated"  # The plants cannot be read. The next run says why.
+    fingerprint = sizing_fingerprint(index, day, settings, record.history_start, regulation)
+    return "current" if fingerprint == record.fingerprint else "outdated"
 
 
 def _clearing_state(

@@ -6,6 +6,7 @@ from datetime import date, datetime, timedelta
 
 import polars as pl
 
+from flexramp.cascade.plants import Regulation
 from flexramp.clock import DAY, dates_between, day_start, is_day_off
 from flexramp.settings import SampleSettings, Settings
 from flexramp.sizing.calibrated.track import Recent
@@ -84,11 +85,15 @@ def read_day(
     settings: Settings,
     groups: Sequence[Group] | None = None,
     window: ErrorWindow | None = None,
+    regulation: Regulation | None = None,
 ) -> DayHistory:
     """Draw the samples of `groups` alone: by default, of every area and of the footprint.
 
     The `window` that an earlier date of this store used saves work, and changes no result.
+    With a `regulation`, errors are as they would have been under it. Forecasts stay as they were.
     """
+    if settings.market.margin != (regulation.margin if regulation else None):
+        raise ValueError("the history must be capped exactly as the settings cap the market")
     window = window or ErrorWindow()
     area_series = read_series(session, day, settings)
     if groups is None:
@@ -112,7 +117,7 @@ def read_day(
     zone = settings.time_zone
     start = day_start(window_start(day, settings.samples.window_days, settings.samples), zone)
     basis = (_error_inputs(session, day), tuple(groups), settings.reference, zone)
-    window.advance(session, start, day_start(day + DAY, zone), run_up, basis)
+    window.advance(session, start, day_start(day + DAY, zone), run_up, basis, regulation)
     # Nearly every date needs the first window alone, so longer ones are read only on demand.
     for window_days in _windows(settings.samples):
         start = day_start(window_start(day, window_days, settings.samples), zone)
