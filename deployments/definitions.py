@@ -10,6 +10,7 @@ from prefect.types.entrypoint import EntrypointType
 
 from flexramp.flows.backfill import backfill
 from flexramp.flows.backtest import backtest
+from flexramp.flows.compare import compare
 from flexramp.flows.daily import daily
 from flexramp.workspace import Workspace
 
@@ -31,6 +32,7 @@ def deployments(workspace: Workspace, *, shared_server: bool) -> list[RunnerDepl
         _deployment(daily, suffix, workspace, [schedule]),
         _deployment(backfill, suffix, workspace, []),
         _deployment(backtest, suffix, workspace, []),
+        _deployment(compare, suffix, workspace, []),
     ]
 
 

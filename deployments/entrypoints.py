@@ -3,8 +3,9 @@
 from flexramp.deployments.logs import configure_logging
 from flexramp.flows.backfill import backfill
 from flexramp.flows.backtest import backtest
+from flexramp.flows.compare import compare
 from flexramp.flows.daily import daily
 
-__all__ = ["backfill", "backtest", "daily"]
+__all__ = ["backfill", "backtest", "compare", "daily"]
 
 configure_logging(unattended=True)

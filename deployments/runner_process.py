@@ -35,7 +35,7 @@ async def _serve(workspace: Workspace, stop: threading.Event, *, shared_server: 
         await runner.aadd_deployment(deployment)
     settings = workspace.settings
     stderr.print(
-        f"Serving the daily, backfill and backtest deployments. The daily run is at "
+        f"Serving the daily, backfill, backtest and compare deployments. The daily run is at "
         f"{settings.daily_at:%H:%M} {settings.time_zone}. Ctrl-C stops."
     )
     polling = asyncio.create_task(runner.start())

@@ -2,8 +2,9 @@
 
 from flexramp.flows.backfill import backfill
 from flexramp.flows.backtest import backtest
+from flexramp.flows.compare import compare
 from flexramp.flows.daily import daily
 from flexramp.flows.demo import demo
 from flexramp.flows.trade_date import trade_date
 
-__all__ = ["backfill", "backtest", "daily", "demo", "trade_date"]
+__all__ = ["backfill", "backtest", "compare", "daily", "demo", "trade_date"]

@@ -22,3 +22,28 @@ Vary = Annotated[
     list[str] | None,
     Field(description="Settings to compare, such as samples.window_days=30,180."),
 ]
+FirstOrLatestDate = Annotated[
+    date | None,
+    Field(description="The first trade date. With no dates: the latest that can be cleared."),
+]
+LastOrFirstDate = Annotated[
+    date | None, Field(description="The last trade date, included. Empty: the first.")
+]
+Designs = Annotated[
+    list[str] | None,
+    Field(description="Of nodal, combined and bid-based. With nothing to compare: all three."),
+]
+Methods = Annotated[
+    list[str] | None,
+    Field(description="Of histogram, mosaic and calibrated. Each design and margin gets each."),
+]
+Margins = Annotated[
+    list[str] | None,
+    Field(description="Of regulated dispatch, such as 5% or 2MW. Its baseline is added."),
+]
+MovedEnergy = Annotated[
+    bool, Field(description="Also measure the energy that the requirement moves. RTD runs twice.")
+]
+VariantWorkers = Annotated[
+    int | None, Field(description="Variants cleared at once. Empty: one a core.", ge=1)
+]

@@ -17,6 +17,7 @@ COMMANDS = [
     "backfill 2021-06-09 2021-06-10",
     "backtest 2021-06-09 2021-06-10",
     "backup",
+    "compare",
     "demo",
     "download 2021-06-09 2021-06-10",
     "export history",

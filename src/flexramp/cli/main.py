@@ -10,6 +10,7 @@ from flexramp import __version__
 from flexramp.cli.backtest import backtest
 from flexramp.cli.backup import backup
 from flexramp.cli.clear import clear
+from flexramp.cli.compare import compare
 from flexramp.cli.demo import demo
 from flexramp.cli.download import download
 from flexramp.cli.export import export, report_list
@@ -30,7 +31,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (demo, ingest, download, run, backfill, backtest, clear):
+for command in (demo, ingest, download, run, backfill, backtest, compare, clear):
     app.command()(command)
 app.command(epilog=report_list())(export)
 for other in (status, backup, serve):

@@ -1,7 +1,9 @@
 """Clearing one trade date: its markets run by run, and their results into the store."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from datetime import date, datetime
+from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import polars as pl
@@ -16,6 +18,7 @@ from flexramp.grid.always_on import always_on
 from flexramp.grid.layout import Layout
 from flexramp.inputs.case import write_case
 from flexramp.market.market import Market
+from flexramp.market.outcome import Outcome
 from flexramp.market.replay import as_case
 from flexramp.market.window import Window
 from flexramp.stages import market_notes
@@ -31,7 +34,11 @@ FAILED_WINDOWS = "failed-windows"
 class DayClearing:
     """A trade date's markets. Its `runs` are cleared in order, each market on one solver."""
 
-    def __init__(self, workspace: Workspace, day: date, inputs: MarketInputs) -> None:
+    def __init__(
+        self, workspace: Workspace, day: date, inputs: MarketInputs, failed: Path | None = None
+    ) -> None:
+        """`failed` replaces the folder for windows that cannot be cleared."""
+        self._failed = failed or workspace.root / FAILED_WINDOWS
         settings, source = workspace.settings, system_of(workspace)
         grid = market_grid(day, settings)
         self.day, self.inputs, self._workspace = day, inputs, workspace
@@ -62,14 +69,18 @@ class DayClearing:
     def name(self, run: Run) -> str:
         return f"{run.market} {self._local(run.position).isoformat('T', 'minutes')}"
 
-    def clear(self, run: Run) -> tuple[str, ...]:
-        """Clear and book one window. Returns its warnings."""
+    def clear(
+        self, run: Run, watch: Callable[[Run, Window, Outcome], None] | None = None
+    ) -> tuple[str, ...]:
+        """Clear and book one window, which `watch` sees as it was solved. Returns its warnings."""
         market, books = self._market(run.market)
         window = self.rolling.window(run)
         try:
             outcome = market.clear(window)
         except ClearingError as error:
             raise self._failure(run, window, error) from error
+        if watch:
+            watch(run, window, outcome)
         result = self.rolling.advance(run, outcome)
         window, outcome = result.window, result.outcome
         books.add(run, self._starts[run.position], window, outcome, carried=result.carried)
@@ -99,6 +110,20 @@ class DayClearing:
             "handovers": pl.DataFrame(state, nan_to_null=True),
         }
 
+    def handover(self, tables: dict[str, pl.DataFrame]) -> tuple[pl.DataFrame, pl.DataFrame]:
+        """What the next date would read from the store, if it held these `tables`."""
+        last = self._starts[self._timeline.day[-1]]
+        resources, areas = (
+            tables[table]
+            .filter(market="rtd", interval_start=last)
+            .rename({key: "name"})
+            .select(pl.col(column).cast(dtype) for column, dtype in like.schema.items())
+            for table, key, like in zip(
+                ("handovers", "balances"), ("resource", "area"), self.inputs.handover, strict=True
+            )
+        )
+        return resources, areas
+
     def _market(self, name: MarketName) -> tuple[Market, Books]:
         if name not in self._markets:
             horizon = max(run.horizon for run in self.runs if run.market == name)
@@ -126,9 +151,9 @@ class DayClearing:
 
     def _failure(self, run: Run, window: Window, error: ClearingError) -> ClearingError:
         name = f"{run.market}-{self._local(run.position):%Y-%m-%dT%H%M%z}.toml"
-        path = self._workspace.root / FAILED_WINDOWS / name
+        path = self._failed / name
         try:
-            path.parent.mkdir(exist_ok=True)
+            path.parent.mkdir(parents=True, exist_ok=True)
             rules = self._workspace.settings.market.rules_of(run.market)
             write_case(as_case(self.system, rules, window), path)
             saved = f"Replay it with: flexramp clear {path}"
