@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from flexramp.arrays import Flags, Floats
-from flexramp.audit import areas, combined, costs, prices, reserves, resources, schedules
+from flexramp.audit import areas, bid_based, combined, costs, prices, reserves, resources, schedules
 from flexramp.audit.ac_flow import AcFlow
 from flexramp.audit.bids import Bids
 from flexramp.audit.commitment import check_status, status_cost
@@ -30,12 +30,15 @@ from flexramp.market.outcome import Outcome
 from flexramp.market.settings import Rules
 from flexramp.market.window import Window
 
-PROCUREMENT_CHECKS = {"nodal": areas.check_procurement, "combined": combined.check_procurement}
+PROCUREMENT_CHECKS = {
+    "nodal": areas.check_procurement,
+    "combined": combined.check_procurement,
+    "bid-based": bid_based.check_procurement,
+}
 UNIT_CHECKS = (
     schedules.check_room,
     schedules.check_regulating_limits,
     schedules.check_offline,
-    check_ramping,
     check_forbidden_ranges,
     check_stored_energy,
 )
@@ -59,7 +62,9 @@ class Auditor:
         """Raises AuditError, a ClearingError, which names each failed check at its worst."""
         if outcome.mitigation and np.isfinite(outcome.mitigation.price_cap).any():
             self._check(window, outcome.mitigation.unmitigated)
-            window = replace(window, price_cap=outcome.mitigation.price_cap)
+            window = replace(
+                window, price_cap=np.minimum(window.price_cap, outcome.mitigation.price_cap)
+            )
         review = self._check(window, outcome)
         if self._market_power:
             self._market_power.check(review)
@@ -83,7 +88,7 @@ class Auditor:
         if roster.interties:
             self._interties.check_limits(review)
         self._interties.check_node_prices(review)
-        plain = self._catalogue.plain(window)
+        plain = self._catalogue.plain(window) & ~(self._bids.flexible & review.bid_based)
         rooms = resources.check_limits(review, self._bids, plain)
         reserves.check_reserve_zones(review)
         other_cost += 0.0 if plain.all() else self._check_units(review, ~plain)
@@ -107,7 +112,12 @@ class Auditor:
         units = Units(self._catalogue, chosen)
         status = check_status(review, units)
         given = schedules.read_schedules(review, units, status, self._bids)
+        forced_mw = check_ramping(given)
         for check in UNIT_CHECKS:
             check(given)
+        if review.bid_based:
+            award_cost = bid_based.check_own_rows(given, self._bids, forced_mw)
+        else:
+            award_cost = reserves.reserve_cost(review)
         given.limits.check_no_step_pays()
-        return status_cost(review, units, status) + reserves.reserve_cost(review)
+        return status_cost(review, units, status) + award_cost

@@ -82,6 +82,7 @@ def status_cost(review: Review, units: Units, status: Status) -> Floats:
     passed = (after_hours < np.inf) & (status.hours >= after_hours - HOURS_ROUNDING)
     start_cost = np.where(passed, dollars, units.number("start_cost")).max(axis=0)
     cost: Floats = status.starts * start_cost * 60 / review.window.minutes
+    review.start_cost[:, units.chosen] = status.starts * start_cost
     cost -= status.pumping * units.number("pump_mw") * units.number("pump_price")
     cost -= (~status.on | units(review.window.outage)) * units.number("no_load_cost")
     return np.asarray(cost.sum(axis=1))

@@ -41,3 +41,7 @@ def check_cost(review: Review, bids: Bids, other_per_hour: Floats | float) -> No
     tolerance = TOLERANCES["$/h"] + COST_ROUNDING * np.abs(claimed)
     error = np.abs(claimed - per_hour[:, None])
     review.findings.at_most_zero("cost", error, ["the market"], "base", "$/h", tolerance)
+    error = np.abs(outcome.start_cost - review.start_cost) * 60 / window.minutes
+    review.findings.at_most_zero(
+        "start cost", error, review.roster.resources, "base", "$/h", tolerance
+    )

@@ -5,25 +5,36 @@ import numpy as np
 from flexramp.arrays import Flags, Floats
 from flexramp.audit.own_limits import Amount, earlier
 from flexramp.audit.pace import Pace
-from flexramp.audit.review import AWARD_MINUTES
+from flexramp.audit.review import AWARD_MINUTES, Review
 from flexramp.audit.schedules import Schedules
 
 RTD_RESERVE_SHARE = 0.5
 
 
-def check_ramping(schedules: Schedules) -> None:
-    """±(E − E_before) + G·award + A·reserves ≤ ramp·Δ, or the level of a start or a stop."""
+def reserve_shares(review: Review) -> list[float]:
+    """The ramp that a megawatt of regulation, of spin and of non-spin takes from the move."""
+    usual, own = review.rules.ramp_sharing, review.rules.bid_based
+    shares, in_rtd = (usual.regulation, usual.spin, usual.non_spin), RTD_RESERVE_SHARE
+    if review.bid_based:
+        shares = own.regulation_share, own.spin_share, own.non_spin_share
+        in_rtd = 1 / own.rtd_reserve_divisor
+    return [share * (in_rtd if review.window.minutes == AWARD_MINUTES else 1) for share in shares]
+
+
+def check_ramping(schedules: Schedules) -> Floats:
+    """±(E − E_before) + G·award + A·reserves ≤ ramp·Δ, or the level of a start or a stop.
+
+    Returns the moves that are forced beyond that.
+    """
     review, units, limits = schedules.review, schedules.units, schedules.limits
-    window, status, share = review.window, schedules.status, review.rules.ramp_sharing
-    weight = RTD_RESERVE_SHARE if window.minutes == AWARD_MINUTES else 1.0
+    window, status = review.window, schedules.status
+    regulation, spin, non_spin = reserve_shares(review)
     reserves_up = (
-        schedules.reg_up * share.regulation
-        + schedules.spin * share.spin
-        + schedules.non_spin * share.non_spin
-    ) * (weight * status.on)
+        schedules.reg_up * regulation + schedules.spin * spin + schedules.non_spin * non_spin
+    ) * status.on
     stretch = review.award_stretch * status.on
     rise = schedules.up * stretch + reserves_up
-    fall = schedules.down * stretch + schedules.reg_down * (weight * share.regulation)
+    fall = schedules.down * stretch + schedules.reg_down * regulation
 
     output, before, known = output_and_before(schedules)
     move = (output - before) * known
@@ -54,6 +65,7 @@ def check_ramping(schedules: Schedules) -> None:
         climb, drop = pace(output + rise) - pace(before), pace(before) - pace(output - fall)
         limits.gives_way("stepped ramp up", climb, limit_mw, forced_mw[2])
         limits.gives_way("stepped ramp down", drop, limit_mw, forced_mw[3])
+    return forced_mw
 
 
 def output_and_before(schedules: Schedules) -> tuple[Amount, Amount, Flags]:

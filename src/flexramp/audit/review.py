@@ -23,6 +23,7 @@ PENALTIES = {
     **dict.fromkeys(("line", "flowgate", "island"), "line"),
     **{f"leaning {d}": "leaning" for d in DIRECTIONS},
     **{f"{kind} {d}": "ramp_rate" for kind in ("ramp rate", "stepped ramp") for d in DIRECTIONS},
+    **{f"ramp sharing {d}": "ramp_rate" for d in DIRECTIONS},
     **{f"{p} shortfall": f"reserve_{d}" for d in DIRECTIONS for p in RESERVES_BY_DIRECTION[d]},
     **{f"released {product}": "reserve_release" for product in RESERVES},
     **dict.fromkeys(("battery empty", "battery full"), "stored_energy"),
@@ -75,9 +76,20 @@ class Review:
         """(intervals, areas): what a megawatt of net export earns in the rows that count it."""
         return np.zeros(self.outcome.area_price.shape)
 
+    @cached_property
+    def start_cost(self) -> Floats:
+        """(intervals, resources): the dollars of each start, as recomputed."""
+        return np.zeros(self.outcome.energy_mw.shape)
+
+    @property
+    def bid_based(self) -> bool:
+        return self.rules.design == "bid-based"
+
     @property
     def award_stretch(self) -> float:
         """The ramp that a megawatt of award takes from the move into its interval."""
+        if self.bid_based:
+            return self.rules.bid_based.award_share
         share = self.rules.ramp_sharing.award
         if self.rules.design == "combined":
             return share * (self.window.intervals > 1)
@@ -87,7 +99,7 @@ class Review:
         """The most award, where no ramp row bounds it."""
         if self.rules.design == "combined":
             return np.where(self.window.intervals == 1, mw_per_min * self.window.minutes, np.inf)
-        return np.where(free_start, mw_per_min * AWARD_MINUTES, np.inf)
+        return np.where(free_start | self.bid_based, mw_per_min * AWARD_MINUTES, np.inf)
 
     @property
     def energy_price(self) -> Floats:
@@ -123,5 +135,7 @@ class Review:
 
     def penalty(self, kind: str) -> float:
         """$/MWh. Infinite for a limit that may not give way."""
+        if kind in ("released ramp up", "released ramp down"):
+            return self.rules.bid_based.release_price
         key = PENALTIES.get(kind)
         return float(getattr(self.rules.penalties, key)) if key else np.inf

@@ -68,6 +68,7 @@ def read_schedules(review: Review, units: Units, status: Status, bids: Bids) -> 
     awards = []
     for requirement, ramp in review.ramps:
         fast = standing_by & (start_minutes <= AWARD_MINUTES) & (requirement.direction == "up")
+        fast &= not review.bid_based
         buys = units(bids.flexible & requirement.buys[:, roster.resource_area])
         bounds = 0.0, np.where(buys & steady & (on | fast), np.inf, 0)
         price = units(review.award_price(requirement.direction, ramp.price))
@@ -95,6 +96,7 @@ def _reserve(review: Review, units: Units, limits: OwnLimits, number: int, able:
     most_mw = np.where(able, held_mw if offers.fixed else offer_mw, 0)
     direction: Direction = "down" if product == "reg_down" else "up"
     price = units(review.award_price(direction, cleared.price[..., number]))
+    bid = bid * (not review.bid_based)  # There, what is held depends on what is converted.
     gains = [price - bid * (award_mw + mw > held_mw) for mw in (-MW_TOLERANCE, MW_TOLERANCE)]
     award = limits.decide(f"{product} offer", award_mw, (0.0, most_mw), gains)
     if offers.fixed:
@@ -115,7 +117,7 @@ def check_room(schedules: Schedules) -> None:
         )
     ):
         most_mw = units.sure_mw_per_min(rate) * review.rules.reserve_minutes
-        limits.at_most("reserve ramp", reserves, most_mw, on)
+        limits.at_most("reserve ramp", reserves, most_mw, on & (not review.bid_based))
         limits.at_most("reserve reach", reserves, units(window.reserves.reach_mw[..., side]), on)
 
 
@@ -150,5 +152,5 @@ def check_offline(schedules: Schedules) -> None:
     non_spin, up = schedules.non_spin, schedules.up
     limits.at_most("offline award", non_spin + up, high_mw, off)
     limits.at_most("offline award", non_spin, reached_mw(NON_SPIN_MINUTES), off)
-    fast = off & schedules.flexible & (start <= AWARD_MINUTES)
+    fast = off & schedules.flexible & (start <= AWARD_MINUTES) & (not schedules.review.bid_based)
     limits.at_most("offline award", non_spin * 0.5 + up, reached_mw(AWARD_MINUTES), fast)

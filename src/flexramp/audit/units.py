@@ -13,7 +13,7 @@ Steps = Sequence[tuple[float, float]]
 NUMBERS = (
     *("committable", "no_load_cost", "start_cost", "start_minutes", "start_mw", "stop_mw"),
     *("min_up_hours", "min_down_hours", "pump_mw", "pump_price", "reg_min_mw", "reg_max_mw"),
-    *("min_mwh", "max_mwh", "efficiency"),
+    *("min_mwh", "max_mwh", "efficiency", "non_contingent", "reg_mw_per_min"),
 )
 
 

@@ -32,7 +32,7 @@ def check_well_formed(roster: Roster, window: Window, outcome: Outcome, findings
 
 
 def _check_window(window: Window, findings: Findings) -> None:
-    parts = "up", "down", "commitment", "reserves", "stored"
+    parts = "up", "down", "commitment", "reserves", "stored", "ramp_bids"
     for prefix, inputs in (("", window), *((f"{part}.", getattr(window, part)) for part in parts)):
         for field in fields(inputs):
             table = getattr(inputs, field.name)
@@ -57,6 +57,8 @@ def _tables(
     yield "congestion", outcome.congestion, (3, intervals, len(roster.buses))
     yield "intertie_price", outcome.intertie_price, (intervals, len(roster.interties), 3)
     yield "node_price", outcome.node_price, (intervals, len(roster.nodes), 3)
+    if outcome.conversions_mw is not None:
+        yield "conversions_mw", outcome.conversions_mw, (intervals, len(roster.resources), 3)
     if found := outcome.attribution:
         yield "attribution.mw", found.mw, (intervals, len(roster.resources))
         yield "attribution.output_price", found.output_price, (intervals, len(roster.resources))

@@ -11,7 +11,7 @@ from flexramp.grid.system import System
 _KEPT = {
     *("name", "bus", "kind", "min_mw", "max_mw", "price", "steps", "no_load_cost"),
     *("ramp_mw_per_min", "ramp_down_mw_per_min", "ramp_steps", "forbidden_mw"),
-    *("flexible", "outage", "transition"),
+    *("flexible", "outage", "transition", "ramp_bid_up", "ramp_bid_down"),
     *("max_mwh", "min_mwh", "efficiency", "daily_max_mwh", "daily_min_mwh"),
     *("scheduling_point", "ghg_price", "ghg_mw", "supplier", "default_price"),
     *("co2_t_per_mwh", "no_load_co2_t_per_hour"),

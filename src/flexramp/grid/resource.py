@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from flexramp.grid.quantities import (
+    LARGEST,
     BidSteps,
     CurveSteps,
     Limit,
@@ -150,7 +151,36 @@ class _Trading(_Reserves):
         return self
 
 
-class Resource(_Trading):
+class _RampBids(_Trading):
+    ramp_bid_up: Limit = Field(0.0, description="Under `bid-based`, like the next seven: $/MWh.")
+    ramp_bid_down: Limit = Field(0.0, description="Its bid for downward ramp, $/MWh.")
+    self_provided_up_mw: Limit = Field(
+        0.0, description="Ramp that it holds day-ahead at any price. This caps its real-time bid."
+    )
+    self_provided_down_mw: Limit = Field(0.0, description="The same, downward.")
+    declared_min_price: Quantity | None = Field(
+        None, description="The lowest real-time energy bid, as declared day-ahead, $/MWh."
+    )
+    declared_max_price: Quantity | None = Field(None, description="The highest, likewise.")
+    non_contingent: bool = Field(
+        False, description="Whether its day-ahead spin and non-spin may become upward ramp."
+    )
+    reg_mw_per_min: Annotated[float, Field(gt=0, le=LARGEST)] | None = Field(
+        None, description="Its ramp rate on regulation. By default, the ordinary one."
+    )
+
+    @model_validator(mode="after")
+    def _check_ramp_bids(self) -> Self:
+        low, high = self.declared_min_price, self.declared_max_price
+        if low is not None and high is not None and crosses(low, high):
+            raise ValueError(f"resource {self.name}: declared_min_price is above the maximum")
+        provides = np.any(self.self_provided_up_mw) or np.any(self.self_provided_down_mw)
+        if provides and not self.flexible:
+            raise ValueError(f"resource {self.name} self-provides ramp, but is not flexible")
+        return self
+
+
+class Resource(_RampBids):
     """A generator or a battery, or with negative energy an export or a responsive load."""
 
     max_mwh: Size | None = Field(None, description="A battery's capacity. It charges below 0 MW.")

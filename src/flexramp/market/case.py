@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 from flexramp.grid.layout import Layout
 from flexramp.grid.quantities import by_interval
 from flexramp.grid.system import SHARE_TOLERANCE, System
+from flexramp.market.bid_rules import broken_rules, with_capped_bids
 from flexramp.market.case_rows import (
     CaseArea,
     CaseResource,
@@ -19,6 +20,7 @@ from flexramp.market.case_rows import (
     Requirement,
 )
 from flexramp.market.case_start import with_start
+from flexramp.market.fleet import Fleet
 from flexramp.market.settings import Rules
 from flexramp.market.window import RampNeed, Window
 from flexramp.schema import Schema
@@ -48,6 +50,8 @@ class Case(System, Rules):
         fixed_mw = np.where(np.isnan(fixed_mw), window.fixed_transfer_mw, fixed_mw)
         if self.market != "rtd":
             fixed_mw[:, self.only_in_rtd] = 0
+        if self.design == "bid-based":
+            window = with_capped_bids(Fleet(self, self), self.bid_based, window)
         return replace(
             with_start(window, self.resources, fixed_reserves=self.fixed_reserves),
             fixed_transfer_mw=fixed_mw,
@@ -86,6 +90,8 @@ class Case(System, Rules):
             need.curve_mw[place], need.curve_price[place] = np.array(curve.steps).T
         if self.design != "nodal":
             need.zonal[:] = by_interval((area.contingency for area in self.areas), count) == 0
+        if self.design == "bid-based" and len(names) == 1:
+            need.requirement_mw[:] = need.requirement_mw.max(axis=1, keepdims=True) * [0, 1]
         if self.design == "combined":
             self._hold_in_next_interval(need)
         return need
@@ -137,6 +143,22 @@ class Case(System, Rules):
         for direction in DIRECTIONS:
             if {(PASS_GROUP, direction), (FOOTPRINT, direction)} <= set(rows):
                 raise ValueError(f"requirements: {PASS_GROUP} and {FOOTPRINT} are one row here")
+        return self
+
+    @model_validator(mode="after")
+    def _check_bid_based(self) -> Self:
+        if self.design != "bid-based":
+            return self
+        window = self.window()
+        for need, direction in zip((window.up, window.down), DIRECTIONS, strict=True):
+            if need.requirement_mw[:, :-1].any():
+                raise ValueError(f"requirements: bid-based buys for the {FOOTPRINT}, not by area")
+            if need.requirement_mw[~need.zonal.any(axis=1)].any():
+                raise ValueError(f"requirement of {direction}: every area is in contingency")
+        if self.curves:
+            raise ValueError("curves: bid-based has bid_based.shortfall_steps in their place")
+        if broken := next(broken_rules(Fleet(self, self), self.bid_based, window), None):
+            raise ValueError(broken)
         return self
 
     def _check_pools(self, direction: Direction) -> None:

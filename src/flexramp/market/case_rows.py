@@ -46,6 +46,8 @@ class Decided(Schema):
     spin_mw: Limit = 0.0
     non_spin_mw: Limit = 0.0
     reg_down_mw: Limit = 0.0
+    up_mw: Limit = Field(0.0, description="Under `bid-based`, its day-ahead ramp, like the next.")
+    down_mw: Limit = 0.0
     reach_up_mw: Limit | None = Field(
         None, description="The most upward reserve that RTD can hold."
     )
@@ -55,6 +57,17 @@ class Decided(Schema):
         description="Net energy by each interval's end. By default, a share of the daily limit.",
     )
     use_max_mwh: Quantity | None = None
+
+
+class InitialAwards(Schema):
+    """Under `bid-based`, what a resource held in the interval before. It still shares ramp."""
+
+    up_mw: Size = Field(0.0, description="Upward ramp. The others are named as in `decided`.")
+    down_mw: Size = 0.0
+    reg_up_mw: Size = 0.0
+    spin_mw: Size = 0.0
+    non_spin_mw: Size = 0.0
+    reg_down_mw: Size = 0.0
 
 
 class CaseResource(Resource):
@@ -67,6 +80,7 @@ class CaseResource(Resource):
     initial_hours: Size | None = Field(None, description="Time on or off. By default, very long.")
     initial_mwh: Size | None = Field(None, description="A battery's charge. By default, halfway.")
     final_mwh: Size = Field(0.0, description="The charge that it aims to end the window with.")
+    initial_awards: InitialAwards = InitialAwards()
     decided: Decided = Decided()
 
     @model_validator(mode="after")
@@ -83,6 +97,8 @@ class CaseResource(Resource):
         for key in (f"{product}_mw" for product in RESERVES):
             if np.any(getattr(self.decided, key)) and not np.any(getattr(self, key)):
                 raise ValueError(f"resource {self.name} holds {key}, but offers none")
+        if (np.any(self.decided.up_mw) or np.any(self.decided.down_mw)) and not self.flexible:
+            raise ValueError(f"resource {self.name} holds ramp, but is not flexible")
         shared = (self.decided.use_min_mwh, self.decided.use_max_mwh) != (None, None)
         if shared and (self.daily_min_mwh, self.daily_max_mwh) == (None, None):
             raise ValueError(f"resource {self.name} has a share of a daily limit that it lacks")
@@ -113,7 +129,8 @@ class Requirement(Schema):
     """The ramp that one pool buys."""
 
     area: Name = Field(
-        description="A failed area, or `pass-group`. Under `combined`, any area or `footprint`."
+        description="A failed area, or `pass-group`. Under `combined`, any area or `footprint`. "
+        "Under `bid-based`, `footprint`."
     )
     direction: Direction = Field(description="Both are written as positive megawatts.")
     mw: Limit = Field(description="Without a row, 0.")

@@ -8,6 +8,7 @@ import numpy as np
 from flexramp.arrays import Floats
 from flexramp.grid.quantities import by_interval
 from flexramp.market.case_rows import CaseResource
+from flexramp.market.ramp_bids import AWARDS
 from flexramp.market.window import StoredEnergy, Window
 from flexramp.terms import RESERVES
 
@@ -55,6 +56,14 @@ def with_start(
             held_mw=np.stack([decided(f"{product}_mw") for product in RESERVES], axis=2),
             reach_mw=np.stack([decided("reach_up_mw"), decided("reach_down_mw")], axis=2),
             fixed=fixed_reserves,
+        ),
+        ramp_bids=replace(
+            window.ramp_bids,
+            held_mw=np.stack([decided("up_mw"), decided("down_mw")], axis=2),
+            initial_mw={
+                award: np.array([getattr(r.initial_awards, f"{award}_mw") for r in resources])
+                for award in AWARDS
+            },
         ),
         stored=StoredEnergy(
             initial_mwh=each("initial_mwh", window.stored.initial_mwh),

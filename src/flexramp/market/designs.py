@@ -5,6 +5,15 @@ from typing import Final
 from flexramp.grid.layout import Layout
 from flexramp.market.families.awards import awards
 from flexramp.market.families.balance import balance
+from flexramp.market.families.bid_based import (
+    conversion,
+    five_minute_awards,
+    footprint_requirement,
+    ramp_bids,
+    self_provision,
+    ten_minute_limits,
+    two_interval_sharing,
+)
 from flexramp.market.families.combined import movement_requirements, movement_surplus
 from flexramp.market.families.commitment import minimum_times, pumping, status, warm_starts
 from flexramp.market.families.energy import bid_steps, energy, ranges
@@ -65,10 +74,26 @@ def combined(layout: Layout, fleet: Fleet, rules: Rules) -> Design:
     )
 
 
-DESIGNS: Final = {"nodal": nodal, "combined": combined}
+def bid_based(layout: Layout, fleet: Fleet, rules: Rules) -> Design:
+    """That of 2012: five minutes of capacity, offered at a price, for the footprint."""
+    return _wanted(
+        [
+            *_resources(fleet, five_minute_awards),
+            (ten_minute_limits, fleet.has_reserves),
+            (two_interval_sharing, True),
+            (ramp_bids, True),
+            (self_provision, True),
+            (conversion, fleet.has_reserves),
+            *_areas(layout, rules),
+            (footprint_requirement, True),
+        ]
+    )
 
 
-def _resources(fleet: Fleet) -> Listed:
+DESIGNS: Final = {"nodal": nodal, "combined": combined, "bid-based": bid_based}
+
+
+def _resources(fleet: Fleet, ramp_awards: Family = awards) -> Listed:
     units, reserved = fleet.committed, fleet.has_reserves
     return [
         (energy, True),
@@ -76,7 +101,7 @@ def _resources(fleet: Fleet) -> Listed:
         (status, units),
         (pumping, fleet.pumps),
         (ranges, True),
-        (awards, True),
+        (ramp_awards, True),
         (reserves, reserved),
         (offline_awards, fleet.offline_ramp or fleet.offline_reserve),
         (reserve_bids, reserved),

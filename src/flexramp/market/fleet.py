@@ -76,7 +76,12 @@ class Fleet:
             names, np.flatnonzero(offers | self.committable | (self.flexible.entry >= 0))
         )
         self.offline_ramp = self.where(
-            lambda r: r.committable and r.flexible and r.start_minutes <= OFFLINE_RAMP_MINUTES
+            lambda r: (
+                r.committable
+                and r.flexible
+                and r.start_minutes <= OFFLINE_RAMP_MINUTES
+                and rules.design != "bid-based"
+            )
         )
         self.offline_reserve = self.where(
             lambda r: (

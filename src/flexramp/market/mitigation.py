@@ -47,7 +47,9 @@ class WithMitigation:
         tests = tuple(self._test(limits, window, unmitigated))
         price_cap = self._caps(tests, window, unmitigated)
         if np.isfinite(price_cap).any():
-            outcome = self._solve(replace(window, price_cap=price_cap))
+            outcome = self._solve(
+                replace(window, price_cap=np.minimum(window.price_cap, price_cap))
+            )
         return replace(outcome, mitigation=Mitigation(unmitigated, tests, price_cap))
 
     def _test(

@@ -174,6 +174,9 @@ class Outcome:
     """The share of the cost that other binaries could at most save."""
     timed_out: bool
     design: DesignName = "nodal"
+    conversions_mw: Floats | None = None
+    """(intervals, resources, 3), under `bid-based`: the day-ahead ramp that the cost counts as
+    spin, and the spin and non-spin that it counts as ramp."""
     attribution: Attribution | None = None
     losses: LossOutcome | None = None
     mitigation: Mitigation | None = None

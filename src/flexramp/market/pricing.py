@@ -71,6 +71,7 @@ def read_outcome(model: Model, found: Found, limits: FlowLimits | None, iteratio
         gap=found.gap,
         timed_out=found.timed_out,
         design=model.rules.design,
+        conversions_mw=_conversions(model, values),
         attribution=_attribution(model, solution),
         losses=LossOutcome(linearised, values[columns["losses"]]) if linearised else None,
     )
@@ -88,6 +89,13 @@ def node_prices(
         price[:, on_buses:, 0] += area_price[:, layout.transfer_from[layout.base_transfer]]
         price[:, on_buses:, 1:] = 0
     return price
+
+
+def _conversions(model: Model, values: Floats) -> Floats | None:
+    names = "ramp to spin", "spin to ramp", "non_spin to ramp"
+    if names[0] not in model.column_owners:
+        return None
+    return np.dstack([_by_resource(model, values, name) for name in names])
 
 
 def _attribution(model: Model, solution: Solution) -> Attribution | None:
@@ -163,6 +171,11 @@ def _ramp(
         spread_mw = model.spread[direction].area_mw
         pool_price = ratio(need.pool_totals(spread_mw * area_price), need.pool_totals(spread_mw))
         surplus_mw = table(columns, "surplus", solution.values, len(layout.zones), None)
+    elif model.rules.design == "bid-based":
+        footprint = np.array([areas])
+        pool_price = table(rows, "zonal requirement", solution.duals, areas + 1, footprint)
+        area_price = np.where(need.buys, pool_price[:, -1:], 0)
+        surplus_mw = table(columns, "zonal surplus", solution.values, areas + 1, footprint)
     else:
         pool_price = table(rows, "zonal requirement", solution.duals, areas + 1, None)
         area_price = np.where(need.buys, pool_price[:, :-1] + pool_price[:, -1:], 0)

@@ -42,6 +42,10 @@ def as_case(system: System, rules: Rules, window: Window) -> Case:
         transition=window.transition.astype(float),
         **_by_product("mw", window.reserves.offer_mw),
         **_by_product("price", window.reserves.price),
+        **_by_direction("ramp_bid_{}", window.ramp_bids.price),
+        **_by_direction("self_provided_{}_mw", window.ramp_bids.self_provided_mw),
+        declared_max_price=window.ramp_bids.declared_price[..., 0],
+        declared_min_price=window.ramp_bids.declared_price[..., 1],
     )
     for position, (row, start) in enumerate(zip(resources, _starts(window), strict=True)):
         row |= start
@@ -52,7 +56,7 @@ def as_case(system: System, rules: Rules, window: Window) -> Case:
         if row["max_mwh"] is None:
             del row["initial_mwh"], row["final_mwh"]
     needs = [(window.need(direction), direction, areas) for direction in DIRECTIONS]
-    bought = needs
+    bought, on_curves = needs, rules.design != "bid-based"
     if rules.design == "combined" and window.intervals > 1:
         bought = [(_from_earlier_interval(need), direction, areas) for need, direction, _ in needs]
     return Case.model_validate(
@@ -91,7 +95,7 @@ def as_case(system: System, rules: Rules, window: Window) -> Case:
             "resources": resources,
             "failures": [row for each in needs for row in _failures(*each)],
             "requirements": [row for each in bought for row in _requirements(*each)],
-            "curves": [row for each in bought for row in _curves(*each)],
+            "curves": [row for each in bought for row in _curves(*each) if on_curves],
         }
     )
 
@@ -130,6 +134,10 @@ def _by_product(suffix: str, table: Floats) -> dict[str, Floats]:
     return {f"{product}_{suffix}": table[..., n] for n, product in enumerate(RESERVES)}
 
 
+def _by_direction(pattern: str, table: Floats) -> dict[str, Floats]:
+    return {pattern.format(direction): table[..., n] for n, direction in enumerate(DIRECTIONS)}
+
+
 def _starts(window: Window) -> Iterator[dict[str, Any]]:
     """For each resource, where it starts and what is decided for it."""
     commitment, reserves, stored = window.commitment, window.reserves, window.stored
@@ -146,6 +154,7 @@ def _starts(window: Window) -> Iterator[dict[str, Any]]:
             for key in ("may_run", "must_pump", "may_pump")
         },
         **_by_product("mw", reserves.held_mw),
+        **_by_direction("{}_mw", window.ramp_bids.held_mw.clip(0)),
         "reach_up_mw": reserves.reach_mw[..., 0],
         "reach_down_mw": reserves.reach_mw[..., 1],
         "use_min_mwh": stored.use_min_mwh,
@@ -154,6 +163,7 @@ def _starts(window: Window) -> Iterator[dict[str, Any]]:
     for n in range(len(window.initial_mw)):
         yield {
             **{key: as_quantity(values[n : n + 1]) for key, values in starts.items()},
+            "initial_awards": {f"{k}_mw": mw[n] for k, mw in window.ramp_bids.initial_mw.items()},
             "decided": {key: as_quantity(table[:, n]) for key, table in decided.items()},
         }
 

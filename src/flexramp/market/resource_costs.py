@@ -9,9 +9,15 @@ from flexramp.market.outcome import Outcome
 from flexramp.market.window import Window
 
 
+def price_cap(window: Window, outcome: Outcome) -> Floats:
+    """What each bid was lowered to, by a bid rule or by mitigation. Infinite if it was not."""
+    mitigation = outcome.mitigation
+    return np.minimum(window.price_cap, mitigation.price_cap) if mitigation else window.price_cap
+
+
 def energy_cost(fleet: Fleet, window: Window, outcome: Outcome, energy_mw: Floats) -> Floats:
     """Dollars: the energy bid as mitigated, from 0 MW to `energy_mw`. Pumping counts at its bid."""
-    cap = outcome.mitigation.price_cap if outcome.mitigation else window.price_cap
+    cap = price_cap(window, outcome)
     made_mw, steps = np.where(outcome.on, energy_mw, 0), fleet.all_later_steps
     per_hour = np.minimum(window.price, cap) * made_mw
     if len(steps):

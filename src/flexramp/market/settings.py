@@ -1,8 +1,8 @@
 """The rules of one window, which the `[market]` table and a case file share."""
 
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import ConfigDict, Field, field_validator
+from pydantic import ConfigDict, Field, field_validator, model_validator
 
 from flexramp.grid.quantities import LARGEST, CurveSteps
 from flexramp.schema import Schema
@@ -56,6 +56,46 @@ class RampSharing(Schema):
     award: float = Field(1, gt=0, le=1, description="Of the ramp award itself.")
 
 
+class BidBased(Schema):
+    """The rules of the `bid-based` design. Prices are in $/MWh."""
+
+    bid_cap: float = Field(250, ge=0, le=LARGEST, description="A dearer ramp bid is refused.")
+    self_provider_cap: float = Field(
+        300, ge=0, description="On a self-provider's real-time energy bid, with twice its default."
+    )
+    release_price: float = Field(
+        250, gt=0, le=LARGEST, description="Self-provided ramp that is not kept."
+    )
+    dispatch_probability: float = Field(
+        0.025, ge=0, le=1, description="The part of an extreme energy bid that ramp's cost counts."
+    )
+    high_energy_bid: float = Field(300, description="Above this, a bid is extreme.")
+    low_energy_bid: float = Field(0, description="And below this.")
+    shortfall_steps: CurveSteps = Field(
+        ((100, 100), (200, 150), (300, 200)), description="[up to MW short, price], both rising."
+    )
+    shortfall_price: float = Field(250, gt=0, le=LARGEST, description="Beyond the last step.")
+    regulation_share: float = Field(
+        0.75, ge=0, le=1, description="α: in place of `ramp_sharing`, like the next three."
+    )
+    spin_share: float = Field(0, ge=0, le=1, description="β.")
+    non_spin_share: float = Field(0, ge=0, le=1, description="η.")
+    award_share: float = Field(1, gt=0, le=1, description="γ.")
+    rtd_reserve_divisor: float = Field(
+        3, ge=1, description="RTD divides α, β and η by this, as it has a third of FMM's ramp."
+    )
+    day_ahead_percentile: float = Field(
+        80, gt=50, lt=100, description="Of FMM's error, bought day-ahead. Downward mirrors it."
+    )
+
+    @model_validator(mode="after")
+    def _check_shortfall(self) -> Self:
+        prices = [*(price for _, price in self.shortfall_steps), self.shortfall_price]
+        if prices != sorted(prices):
+            raise ValueError("a larger shortfall costs less than a smaller one")
+        return self
+
+
 class Effort(Schema):
     """When to stop looking for a cheaper commitment."""
 
@@ -91,3 +131,4 @@ class Rules(Effort):
     penalties: Penalties = Penalties()
     ramp_sharing: RampSharing = RampSharing()
     default_curves: DefaultCurves = DefaultCurves()
+    bid_based: BidBased = BidBased()

@@ -10,11 +10,13 @@ import polars as pl
 from flexramp.arrays import Floats
 from flexramp.grid.layout import Layout
 from flexramp.market import movement, price_tables, resource_costs
+from flexramp.market.conversion import converted_mw
 from flexramp.market.fleet import Fleet
+from flexramp.market.moves import sure_mw_per_min
 from flexramp.market.outcome import Outcome
 from flexramp.market.procurement_table import procurement_table
 from flexramp.market.window import Window
-from flexramp.terms import INTERVAL_MINUTES, RESERVES, SIGNS, Direction
+from flexramp.terms import DIRECTIONS, INTERVAL_MINUTES, RESERVES, SIGNS, Direction
 
 RAMP_COLUMNS: Final = "^(up|down)_.*$"
 
@@ -82,7 +84,9 @@ class Tables:
         outcome = self.outcome
         none = np.full_like(outcome.energy_mw, np.nan)
         attributed_mw = outcome.attribution.mw if outcome.attribution else none
-        price_cap = outcome.mitigation.price_cap if outcome.mitigation else none
+        price_cap = resource_costs.price_cap(self.window, outcome)
+        bids = self._ramp_bids() if outcome.design == "bid-based" else {}
+        flags = ["on", *["self_committed"] * bool(bids)]
         return self._long(
             "resource",
             self.layout.resources,
@@ -98,7 +102,8 @@ class Tables:
             min_mw=self.window.min_mw,
             max_mw=self.window.max_mw,
             **resource_costs.by_resource(self.fleet, self.window, outcome),
-        ).cast({"on": pl.Boolean})
+            **bids,
+        ).with_columns(pl.col(flags).cast(pl.Boolean))
 
     def prices(self) -> pl.DataFrame:
         outcome, columns = (
@@ -201,6 +206,19 @@ class Tables:
         schema = _PLACE | {"mw": pl.Float64}
         rows = [[getattr(each, column) for column in schema] for each in self.outcome.slacks]
         return pl.DataFrame(sorted(rows, key=lambda row: row[0]), schema, orient="row")
+
+    def _ramp_bids(self) -> dict[str, Floats]:
+        """What the settlement of `bid-based` needs to know of each resource."""
+        window, bids, columns = self.window, self.window.ramp_bids, {}
+        for side, direction in enumerate(DIRECTIONS):
+            reach_mw = sure_mw_per_min(self.fleet, window, direction) * INTERVAL_MINUTES["rtd"]
+            columns[f"ramp_bid_{direction}"] = bids.price[..., side]
+            columns[f"ramp_reach_{direction}_mw"] = np.where(np.isinf(reach_mw), np.nan, reach_mw)
+        unless_fmm = 0 if window.minutes == INTERVAL_MINUTES["fmm"] else np.nan
+        return columns | {
+            "converted_mw": converted_mw(self.fleet, window, self.outcome) + unless_fmm,
+            "self_committed": (bids.self_committed & ~window.outage).astype(float),
+        }
 
     def _awards_mw(self, direction: Direction) -> Floats:
         """U or D. Under `combined` they hold the move, and are for five minutes."""

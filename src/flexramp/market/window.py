@@ -11,6 +11,7 @@ from flexramp.grid.elements import Flowgate, Line
 from flexramp.grid.quantities import LARGEST, by_interval
 from flexramp.grid.resource import Resource
 from flexramp.grid.system import System
+from flexramp.market.ramp_bids import RampBids
 from flexramp.terms import PARTS, RESERVES, Direction
 
 
@@ -161,7 +162,7 @@ class Window:
     price: Floats
     """The flat bid, or the price of the first step. Later steps keep their premium over it."""
     price_cap: Floats
-    """No step of the bid costs more than this. Mitigation lowers it."""
+    """No step of the bid costs more than this. Mitigation lowers it, as does self-provision."""
     default_price: Floats
     ghg_price: Floats
     ghg_mw: Floats
@@ -193,6 +194,7 @@ class Window:
     commitment: Commitment
     reserves: Reserves
     stored: StoredEnergy
+    ramp_bids: RampBids
     losses: Losses | None = None
 
     @classmethod
@@ -264,6 +266,7 @@ class Window:
                 reach_mw=np.stack([unlimited, unlimited], axis=2),
             ),
             stored=StoredEnergy(charge_mwh, np.zeros(len(resources)), -unlimited, unlimited),
+            ramp_bids=RampBids.of(system, count),
         )
 
     @property
@@ -291,7 +294,9 @@ class Window:
         return map_tables(self, lambda table: table[intervals].copy())
 
 
-TablesT = TypeVar("TablesT", bound=Window | RampNeed | Commitment | Reserves | StoredEnergy)
+TablesT = TypeVar(
+    "TablesT", bound=Window | RampNeed | Commitment | Reserves | StoredEnergy | RampBids
+)
 
 
 def map_tables(tables: TablesT, change: Callable[[Any], Any]) -> TablesT:

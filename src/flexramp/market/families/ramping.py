@@ -43,7 +43,9 @@ def ramp_rates(model: Model) -> None:
 
 def shared_ramp(model: Model, direction: Direction) -> Terms:
     """G·award with G = Δ/5, and the reserves' share."""
-    award = f"award {direction}", award_stretch(model) * model.rules.ramp_sharing.award
+    rules = model.rules
+    share = award_stretch(model) * rules.ramp_sharing.award
+    award = f"award {direction}", rules.bid_based.award_share if _bid_based(model) else share
     return [award, *shared_by_reserves(model, direction)]
 
 
@@ -56,9 +58,21 @@ def award_stretch(model: Model) -> float:
 
 def shared_by_reserves(model: Model, direction: Direction) -> Terms:
     """A·(α·regulation + β·spin + γ·non-spin), where A is ½ in RTD and otherwise 1."""
-    sharing, part = model.rules.ramp_sharing, 0.5 if _stretch(model) == 1 else 1
-    contingency = [("spin", part * sharing.spin), ("non_spin", part * sharing.non_spin)]
-    return [(f"reg_{direction}", part * sharing.regulation), *contingency * (direction == "up")]
+    usual, own = model.rules.ramp_sharing, model.rules.bid_based
+    shares, divisor = (usual.regulation, usual.spin, usual.non_spin), 2.0
+    if _bid_based(model):
+        shares = own.regulation_share, own.spin_share, own.non_spin_share
+        divisor = own.rtd_reserve_divisor
+    regulation, spin, non_spin = (
+        each / divisor if _stretch(model) == 1 else each for each in shares
+    )
+    contingency = [("spin", spin), ("non_spin", non_spin)]
+    return [(f"reg_{direction}", regulation), *contingency * (direction == "up")]
+
+
+def _bid_based(model: Model) -> bool:
+    """That design has coefficients of its own."""
+    return model.rules.design == "bid-based"
 
 
 def _stretch(model: Model) -> float:
