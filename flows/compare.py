@@ -17,8 +17,14 @@ from flexramp.flows.parameters import (
 )
 from flexramp.phrases import describe_failure
 from flexramp.report.compare import Comparison, IncompleteComparisonError
-from flexramp.stages.compare import CHANGED, Lane, conclude, dates_to_compare, fingerprints
-from flexramp.stages.compare_processes import day_workers
+from flexramp.stages.compare import (
+    CHANGED,
+    Lane,
+    conclude,
+    dates_to_compare,
+    day_workers,
+    fingerprints,
+)
 from flexramp.stages.compare_variants import variants
 from flexramp.tasks.common import log_failure, run_id, warn
 from flexramp.tasks.compare import clear_variant, keep_comparison

@@ -1,8 +1,10 @@
 """Taking several variants through the same dates, each from its own end of the date before."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from datetime import UTC, date, datetime
+from functools import partial
 
 import polars as pl
 
@@ -13,10 +15,10 @@ from flexramp.phrases import describe_failure, spans
 from flexramp.report.compare import Comparison
 from flexramp.report.measures import SCHEMA, over_dates
 from flexramp.stages.backtest_variants import Variant
-from flexramp.stages.compare_day import DayJob, DayResult
-from flexramp.stages.compare_processes import Submit
+from flexramp.stages.compare_day import DayJob, DayResult, clear_day
 from flexramp.stages.dates import require_order
 from flexramp.stages.market_inputs import clearing_fingerprint, system_of
+from flexramp.stages.worker_processes import Processes, cores
 from flexramp.store.digests import HistoryIndex
 from flexramp.store.samples import oldest_start
 from flexramp.workspace import Workspace
@@ -24,6 +26,9 @@ from flexramp.workspace import Workspace
 FOLDER = "comparisons"
 CHANGED = "The forecasts or the system changed during the run, so the variants may differ in them"
 _ALWAYS = datetime(1900, 1, 1, tzinfo=UTC), datetime(3000, 1, 1, tzinfo=UTC)
+
+Submit = Callable[[DayJob], Callable[[], DayResult]]
+"""Hands a job out, and returns a call that waits for its result."""
 
 
 def dates_to_compare(workspace: Workspace, first: date | None, last: date | None) -> list[date]:
@@ -60,6 +65,17 @@ def fingerprints(workspace: Workspace, days: Sequence[date]) -> list[str]:
             clearing_fingerprint(session, index, workspace, day, oldest_start(day, settings))
             for day in days
         ]
+
+
+@contextmanager
+def day_workers(variants: int, wanted: int | None = None) -> Iterator[Submit]:
+    """By default one for each core. A single one is this process."""
+    count = min(wanted or cores(), variants)
+    if count <= 1:
+        yield lambda job: partial(clear_day, job)
+        return
+    with closing(Processes(count)) as processes:
+        yield lambda job: processes.call(job.day, partial(clear_day, job)).result
 
 
 class Lane:

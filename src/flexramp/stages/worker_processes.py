@@ -10,11 +10,13 @@ import subprocess
 import sys
 import threading
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
+from datetime import date
+from functools import partial
 from queue import SimpleQueue
-from typing import IO, Any, cast
+from typing import IO, Any, TypeVar, cast
 
 import polars as pl
 
@@ -24,28 +26,27 @@ from flexramp.stages.workers import Job, Sized, ThisProcess, Workers, work
 DATES_A_PROCESS = 8  # Fewer would not repay the seconds that a process takes to start.
 _ONE_THREAD = dict.fromkeys(("POLARS_MAX_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"), "1")
 
+Result = TypeVar("Result")
+
 
 @contextmanager
 def local_workers(dates: int, wanted: int | None = None) -> Iterator[Workers]:
     """By default one for each core, if there are dates enough. A single one is this process."""
-    count = min(wanted, dates) if wanted else min(_cores(), dates // DATES_A_PROCESS)
+    count = min(wanted, dates) if wanted else min(cores(), dates // DATES_A_PROCESS)
     if count <= 1:
         yield ThisProcess()
         return
-    processes = _Processes(count)
-    try:
+    with closing(Processes(count)) as processes:
         yield processes
-    finally:
-        processes.close()
 
 
-def _cores() -> int:
+def cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
 
 
-class _Processes:
+class Processes:
     """A thread for each process. A process starts only when the others are all busy."""
 
     def __init__(self, count: int) -> None:
@@ -56,7 +57,11 @@ class _Processes:
         self._closed = False
 
     def submit(self, job: Job) -> Future[Sized]:
-        return self._threads.submit(self._exchange, job)
+        return self.call(job.history.trade_date, partial(work, job))
+
+    def call(self, day: date, function: Callable[[], Result]) -> Future[Result]:
+        """Any work on a date that can be pickled."""
+        return self._threads.submit(self._exchange, day, function)
 
     def close(self) -> None:
         with self._starting:
@@ -67,15 +72,15 @@ class _Processes:
         for process in self._by_thread.values():
             _end(process)
 
-    def _exchange(self, job: Job) -> Sized:
+    def _exchange(self, day: date, function: Callable[[], Result]) -> Result:
         process = self._process()
         jobs, replies = cast(tuple[IO[bytes], IO[bytes]], (process.stdin, process.stdout))
         try:
-            _send(job, jobs)
-            reply: Sized | Exception = pickle.load(replies)
+            _send(function, jobs)
+            reply: Result | Exception = pickle.load(replies)
         except (OSError, EOFError, pickle.UnpicklingError):
             raise WorkerError(
-                f"{job.history.trade_date}: its worker process died (exit code {_end(process)}). "
+                f"{day}: its worker process died (exit code {_end(process)}). "
                 "If memory ran out, use fewer --workers"
             ) from None
         if isinstance(reply, Exception):
@@ -125,7 +130,7 @@ def _send(message: object, pipe: IO[bytes]) -> None:
 def _serve() -> None:
     replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # A library's print must not spoil a reply.
-    jobs: SimpleQueue[Job] = SimpleQueue()
+    jobs: SimpleQueue[Callable[[], object]] = SimpleQueue()
 
     def listen() -> None:
         try:
@@ -137,7 +142,7 @@ def _serve() -> None:
     threading.Thread(target=listen, daemon=True).start()
     while True:
         try:
-            reply: Sized | Exception = work(jobs.get())
+            reply = jobs.get()()
         except Exception as error:
             error.add_note(f"In the worker:\n{traceback.format_exc()}")
             reply = error
