@@ -71,7 +71,7 @@ def compare(
     their must-take baseline. Each market, or else the workspace's, is cleared with each method.
     With no option, the three designs are compared. No stored results change.
 
-    Example: flexramp compare 2020-07-13 2020-07-19 --design combined --margin 5% -w flexramp-demo
+    Example: flexramp compare 2020-07-15 2020-07-21 --design combined --margin 5% -w flexramp-demo
     """
     from flexramp.deployments.session import prefect_session
     from flexramp.report.compare import IncompleteComparisonError
