@@ -66,7 +66,8 @@ def _regulated(margin: str) -> tuple[str, Changes]:
 
 def _changed(settings: Settings, market: str, changes: Changes, method: str) -> Variant:
     name = ", ".join(filter(None, (market, method)))
-    fields = settings.model_dump(exclude_unset=True) | {"method": method or settings.method}
+    fields = settings.model_dump(exclude_unset=True)
+    fields["method"] = method or settings.method
     if changes:  # A design is dispatched on the forecast, whatever the workspace does.
         own = fields.get("market", {}).items()
         fields["market"] = {k: v for k, v in own if k not in ("dispatch", "regulated")} | changes
