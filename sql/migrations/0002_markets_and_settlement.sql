@@ -15,6 +15,12 @@ ALTER TABLE schedules ADD COLUMN max_mw DOUBLE;
 ALTER TABLE schedules ADD COLUMN energy_cost DOUBLE;
 ALTER TABLE schedules ADD COLUMN commitment_cost DOUBLE;
 ALTER TABLE schedules ADD COLUMN co2_t DOUBLE;
+ALTER TABLE schedules ADD COLUMN ramp_bid_up DOUBLE;  -- under bid-based only, like the next five
+ALTER TABLE schedules ADD COLUMN ramp_bid_down DOUBLE;
+ALTER TABLE schedules ADD COLUMN ramp_reach_up_mw DOUBLE;
+ALTER TABLE schedules ADD COLUMN ramp_reach_down_mw DOUBLE;
+ALTER TABLE schedules ADD COLUMN converted_mw DOUBLE;
+ALTER TABLE schedules ADD COLUMN self_committed BOOLEAN;
 ALTER TABLE balances ADD COLUMN losses_mw DOUBLE;
 ALTER TABLE balances ADD COLUMN curtailed_mw DOUBLE;
 ALTER TABLE balances ADD COLUMN capped_mw DOUBLE;

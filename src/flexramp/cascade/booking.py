@@ -1,4 +1,7 @@
-"""Booking a market's runs: energy from each binding interval, and ramp from the one after it."""
+"""Booking a market's runs: energy from each binding interval, and ramp from the one after it.
+
+Under `bid-based` an award belongs to its own interval.
+"""
 
 from collections import defaultdict
 from datetime import datetime
@@ -59,6 +62,7 @@ class Books:
         `carried` marks the areas whose results are those of an earlier run.
         """
         self._run, self._minutes = run, window.minutes
+        self._awards_ahead = int(outcome.design != "bid-based")
         free = bool(np.isnan(window.initial_mw).any())
         cost = float(outcome.interval_cost[: run.binding].sum())
         effort = outcome.iterations, float(outcome.gap), bool(outcome.timed_out)
@@ -104,17 +108,21 @@ class Books:
         }
         if self._run.market == "stuc":
             return tables
-        ahead = kept["schedules"].rename({"energy_mw": "advisory_mw"})
+        schedules = self._with_ramp(kept["schedules"], "resource")
+        ahead = self._dated(kept["schedules"], earlier=1).filter(self._run.market != "day-ahead")
+        advisory = ahead.select(_START, "resource", advisory_mw="energy_mw")
         deployed = pl.col("interval") - (pl.col("scenario") != "base").cast(int)
         if "nodes" in kept:
-            tables["nodes"] = self._with_next(kept["nodes"], kept["nodes"], "node")
+            tables["nodes"] = self._with_ramp(kept["nodes"], "node")
         if "market_power" in kept:
             tables["market_power"] = self._dated(kept["market_power"].with_columns(deployed))
         return tables | {
-            "schedules": self._with_next(kept["schedules"], ahead, "resource", "advisory_mw"),
-            "prices": self._with_next(kept["prices"], kept["prices"], "bus"),
+            "schedules": schedules.join(
+                advisory, [_START, "resource"], "left", maintain_order="left"
+            ),
+            "prices": self._with_ramp(kept["prices"], "bus"),
             **{name: self._dated(kept[name]) for name in ("balances", "transfers", "reserves")},
-            "procurement": self._dated(kept["procurement"], earlier=1),
+            "procurement": self._dated(kept["procurement"], earlier=self._awards_ahead),
             "constraints": self._dated(kept["constraints"].with_columns(deployed)),
             "shift_factors": self._shift_factors(),
         }
@@ -126,13 +134,13 @@ class Books:
         binding = interval.is_between(0, self._run.binding, "left")
         return rows.filter(binding).with_columns(start).drop("interval")
 
-    def _with_next(
-        self, now: pl.DataFrame, ahead: pl.DataFrame, key: str, *more: str
-    ) -> pl.DataFrame:
-        ramp = self._dated(ahead, earlier=1).select(_START, key, *more, RAMP_COLUMNS)
+    def _with_ramp(self, rows: pl.DataFrame, key: str) -> pl.DataFrame:
+        if not self._awards_ahead:
+            return self._dated(rows)
+        ramp = self._dated(rows, earlier=1).select(_START, key, RAMP_COLUMNS)
         if self._run.market == "day-ahead":
             ramp = ramp.clear()
-        binding = self._dated(now).drop(RAMP_COLUMNS)
+        binding = self._dated(rows).drop(RAMP_COLUMNS)
         return binding.join(ramp, on=[_START, key], how="left", maintain_order="left")
 
     def _shift_factors(self) -> pl.DataFrame:

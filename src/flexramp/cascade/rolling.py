@@ -1,7 +1,6 @@
 """A trade date's runs in turn: each window starts where the markets before it left off."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -11,8 +10,9 @@ from flexramp.cascade.handover import Handover
 from flexramp.cascade.holdings import Holdings
 from flexramp.cascade.plan import Plan
 from flexramp.cascade.pools import Pools
+from flexramp.cascade.ramp_holdings import RampHoldings
 from flexramp.cascade.regulated import regulate
-from flexramp.cascade.requirements import REQUIREMENTS
+from flexramp.cascade.requirements import requirer
 from flexramp.cascade.runs import HOUR, LEAD_IN, Run, schedule
 from flexramp.cascade.settings import MarketSettings
 from flexramp.cascade.sufficiency import Standing, run_test
@@ -45,9 +45,11 @@ class Rolling:
         base = timeline.forecasts["rtd"].advisory
         self.plan = Plan(self._fleet, settings, base, start)
         self.pools = Pools(self._layout, timeline, start)
-        self._require = partial(REQUIREMENTS[settings.design], self._layout, sizer)
+        self._require = requirer(settings, self._layout, timeline, sizer)
         self._contingencies = Contingencies(system, self._layout, timeline, self.pools)
         self._holdings = Holdings(system, self._fleet, base)
+        bid_based = settings.design == "bid-based"
+        self._ramp = RampHoldings(self._fleet, settings.bid_based, base) if bid_based else None
         self._budget = EnergyBudget(self._fleet, base, timeline.day, start)
         self._dispatched, self._energy_mw = LEAD_IN - 1, start.energy_mw
         # What the sufficiency test starts from: a first position, and schedules from there on.
@@ -63,12 +65,15 @@ class Rolling:
             window = replace(window, initial_mw=self._energy_mw)
         if run.market != "day-ahead":
             self.pools.limit(run, window)
-            if run.market == "rtd":
-                self._hold(run, window)
+        if run.market == "rtd":
+            self._hold(run, window)
+        if run.market != "day-ahead" or self._ramp:
             self._require(run, window)
         window = self._budget.limit(run, window)
         if not self._settings.rtd_only:
             window = self._holdings.limit(run, self.plan.limit(run, window))
+        if self._ramp:
+            window = self._ramp.limit(run, window, self._holdings.reserve_mw)
         self._window = self._contingencies.pin(window) if run.market == "rtd" else window
         return self._window
 
@@ -106,6 +111,8 @@ class Rolling:
         else:
             self.plan.decide(run, outcome)
             self._holdings.decide(run, outcome)
+            if self._ramp:
+                self._ramp.decide(run, self._window, outcome)
         if run.market == self._tested_from:
             tables = (outcome.energy_mw, outcome.net_export_mw)
             energy_mw, export_mw = (table.repeat(run.step, axis=0) for table in tables)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import Final, Protocol
 
 import numpy as np
 
@@ -12,9 +12,14 @@ from flexramp.grid.layout import Layout, ratio
 from flexramp.market.window import Window, map_tables
 from flexramp.terms import Direction
 
+FIVE_MINUTE_BOUND: Final = "five-minute bound"
+
 
 class Sizer(Protocol):
-    """Gives the requirement of any group of areas at a position of the timeline."""
+    """Gives the requirement of any group of areas at a position of the timeline.
+
+    Under `bid-based`, the market may also be `day-ahead` or FIVE_MINUTE_BOUND.
+    """
 
     def __call__(
         self, areas: tuple[str, ...], market: str, direction: Direction, position: int

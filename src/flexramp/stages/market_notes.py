@@ -34,7 +34,8 @@ def day_warnings(
             f"gap: {count(missing, 'interval')} cannot be cleared, as some area's binding forecast "
             "is unknown. The first window after a gap is free of ramp limits"
         )
-    if blind := int((~known(rtd.advisory)[cleared + 1]).sum()):
+    blind = int((~known(rtd.advisory)[cleared + 1]).sum())
+    if blind and settings.design != "bid-based":
         yield f"gap: no ramp is bought in {count(blind, 'interval')}, for want of the next forecast"
     skipped = int((~known(timeline.forecasts["fmm"].binding)[day]).sum()) // QUARTER
     if skipped and not settings.rtd_only:
@@ -85,12 +86,14 @@ def window_warnings(run: Run, outcome: Outcome) -> Iterator[str]:
 def failure_warnings(layout: Layout, before: Window | None, window: Window) -> Iterator[str]:
     """Each failure of the sufficiency test, in the RTD interval where it begins."""
     for direction in DIRECTIONS:
-        failed = _failing(window.need(direction))
+        need = window.need(direction)
+        own_ramp = "" if need.zonal[0].any() else "it buys its own ramp, and "
+        failed = _failing(need)
         begins = failed & ~_failing(before.need(direction)) if before else failed
         for area in np.flatnonzero(begins):
             yield (
                 f"area {layout.areas[area]} failed the {direction}ward sufficiency test: from now "
-                "it buys its own ramp, and its transfers are limited"
+                f"{own_ramp}its transfers are limited"
             )
 
 

@@ -8,15 +8,17 @@ import numpy as np
 import polars as pl
 
 from flexramp.arrays import Floats
+from flexramp.cascade.timeline import FIVE_MINUTE_BOUND
 from flexramp.clock import DAY
 from flexramp.errors import HistoryError
 from flexramp.settings import Settings
+from flexramp.sizing.bid_based import day_ahead_requirements, five_minute_bounds
 from flexramp.stages.day_sizing import size_day
 from flexramp.stages.regulation import regulation_of
 from flexramp.stages.sizing import shortfall
 from flexramp.store.samples import DayHistory, Group, read_day
 from flexramp.store.session import Session
-from flexramp.terms import PARTS, SIZED_MARKETS, Direction
+from flexramp.terms import DIRECTIONS, PARTS, SIZED_MARKETS, Direction
 from flexramp.workspace import Workspace
 
 _VALUES = ("mw", *(f"{part}_share" for part in PARTS))
@@ -72,6 +74,7 @@ class PoolSizer:
         """`grid` is `market_timeline.market_grid`."""
         self._workspace, self._grid = workspace, grid
         self._dates: list[date] = grid["trade_date"].to_list()
+        self._day = dates[0].history.trade_date
         self._tables: dict[tuple[date, str, str, Direction], Floats] = {}
         for sized in dates:
             self._keep(sized)
@@ -79,7 +82,11 @@ class PoolSizer:
     def __call__(
         self, areas: tuple[str, ...], market: str, direction: Direction, position: int
     ) -> tuple[float, Floats]:
-        group, day = group_of(areas), self._dates[position]
+        # What goes by the clock hour is the trade date's own, past midnight too.
+        group, day = (
+            group_of(areas),
+            self._dates[position] if market in SIZED_MARKETS else self._day,
+        )
         if (day, group.name, market, direction) not in self._tables:
             settings, regulation = self._workspace.settings, regulation_of(self._workspace, day)
             with self._workspace.database.read() as session:
@@ -93,6 +100,26 @@ class PoolSizer:
         for (name, market, direction), rows in by_series.items():
             key = sized.history.trade_date, name, market, direction
             self._tables[key] = on_grid(self._grid, rows, _VALUES, market)
+        settings = self._workspace.settings
+        if settings.market.design == "bid-based" and sized.history.trade_date == self._day:
+            samples, percentile = (
+                sized.history.samples,
+                settings.market.bid_based.day_ahead_percentile,
+            )
+            bounds = five_minute_bounds(samples, sized.history.recent, settings.sizing)
+            self._keep_hourly(FIVE_MINUTE_BOUND, bounds)
+            self._keep_hourly(
+                "day-ahead", day_ahead_requirements(samples, percentile, settings.sizing)
+            )
+
+    def _keep_hourly(self, market: str, by_hour: pl.DataFrame) -> None:
+        """These have no shares."""
+        for (name,), rows in by_hour.partition_by("area", as_dict=True).items():
+            found = self._grid.join(rows, "hour", "left", maintain_order="left")
+            for direction in DIRECTIONS:
+                self._tables[self._day, name, market, direction] = found.select(
+                    direction
+                ).to_numpy()
 
 
 def on_grid(grid: pl.DataFrame, rows: pl.DataFrame, columns: Sequence[str], market: str) -> Floats:

@@ -1,5 +1,7 @@
 """Five minutes of capacity, offered at a price and bought for the footprint."""
 
+from typing import Final
+
 import numpy as np
 
 from flexramp.arrays import Floats
@@ -17,6 +19,9 @@ from flexramp.terms import (
     SIGNS,
     Direction,
 )
+
+_CLEAR_MW: Final = 1e-4
+"""Keeps the cap on the awards clear of self-provision, whose shadow price it would else share."""
 
 
 def five_minute_awards(model: Model) -> None:
@@ -127,20 +132,20 @@ def conversion(model: Model) -> None:
 def footprint_requirement(model: Model) -> None:
     """Σ awards + surplus ≥ requirement, where surplus costs the stepped shortfall prices.
 
-    It is an equality unless self-provision alone could exceed it. Otherwise bids of $0 would be
-    awarded without need, and FMM would then protect those awards.
+    The sum may pass the requirement only as far as self-provision does. Otherwise bids of $0 would
+    be awarded without need, and FMM would then protect those awards.
     """
     program, rules = model.program, model.rules.bid_based
     end_mw, price = np.array([*rules.shortfall_steps, (np.inf, rules.shortfall_price)]).T
     for direction in DIRECTIONS:
         need, name = model.window.need(direction), f"zonal surplus {direction}"
         wanted_mw = need.requirement_mw[:, -1:] * need.zonal_rows[:, -1:]
-        exact = wanted_mw > _protected_mw(model, direction).sum(axis=1, keepdims=True) + 1e-3
+        protected_mw = _protected_mw(model, direction).sum(axis=1, keepdims=True)
         rows = program.add_rows(
             f"zonal requirement {direction}",
             [FOOTPRINT],
             lower=np.where(wanted_mw > 0, wanted_mw, -np.inf),
-            upper=np.where(exact, wanted_mw, np.inf),
+            upper=np.maximum(wanted_mw, protected_mw + _CLEAR_MW),
         )
         surplus = program.add_columns(name, [FOOTPRINT], lower=-np.inf)
         steps = program.add_columns(
