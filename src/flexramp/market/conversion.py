@@ -13,7 +13,8 @@ def converted_mw(fleet: Fleet, window: Window, outcome: Outcome) -> Floats:
     """(intervals, resources): upward ramp turned into spinning reserve, negative for the reverse.
 
     It is what one award has lost against day-ahead and the other has gained. The program's own
-    columns would not do: where a bid is $0, converting and buying cost the same.
+    columns would not do: a unit may convert an award and sell as much anew, and at bids of $0
+    converting and buying cost the same.
     """
     ramp_mw = outcome.up.award_mw - window.ramp_bids.held_mw[..., 0]
     reserves_mw = outcome.reserves.award_mw - window.reserves.held_mw

@@ -13,10 +13,12 @@ from flexramp.cascade.handover import Handover
 from flexramp.cascade.rolling import Rolling
 from flexramp.cascade.runs import FORECAST_OF, LEAD_IN, MarketName, Run
 from flexramp.cascade.timeline import known
-from flexramp.errors import ClearingError, HistoryError
+from flexramp.errors import ClearingError, HistoryError, InputError
 from flexramp.grid.always_on import always_on
 from flexramp.grid.layout import Layout
 from flexramp.inputs.case import write_case
+from flexramp.market.bid_rules import broken_rules
+from flexramp.market.fleet import Fleet
 from flexramp.market.market import Market
 from flexramp.market.outcome import Outcome
 from flexramp.market.replay import as_case
@@ -52,6 +54,8 @@ class DayClearing:
         self.rolling = Rolling(self.system, settings.market, self._timeline, sizer, start)
         self.runs = self.rolling.runs
         self._require_forecasts(source.name)
+        if settings.market.design == "bid-based":
+            self._require_allowed_bids(source.name)
         self._markets: dict[MarketName, tuple[Market, Books]] = {}
         self._last_window: Window | None = None
 
@@ -145,6 +149,12 @@ class DayClearing:
                 f"{self.day}: one of {areas} has no day-ahead forecast for {hour:%H:%M}, and no "
                 "actuals of that hour 2 to 8 days before. Ingest either, or set market.rtd_only"
             )
+
+    def _require_allowed_bids(self, system: str) -> None:
+        rules, day = self._workspace.settings.market, self._timeline.day
+        window = self._timeline.forecasts["rtd"].binding.part(slice(day.start, day.stop))
+        if broken := next(broken_rules(Fleet(self.system, rules), rules.bid_based, window), None):
+            raise InputError(f"{system}, on {self.day}: {broken}")
 
     def _local(self, position: int) -> datetime:
         return self._starts[position].astimezone(ZoneInfo(self._workspace.settings.time_zone))

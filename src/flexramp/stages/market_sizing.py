@@ -83,10 +83,8 @@ class PoolSizer:
         self, areas: tuple[str, ...], market: str, direction: Direction, position: int
     ) -> tuple[float, Floats]:
         # What goes by the clock hour is the trade date's own, past midnight too.
-        group, day = (
-            group_of(areas),
-            self._dates[position] if market in SIZED_MARKETS else self._day,
-        )
+        day = self._dates[position] if market in SIZED_MARKETS else self._day
+        group = group_of(areas)
         if (day, group.name, market, direction) not in self._tables:
             settings, regulation = self._workspace.settings, regulation_of(self._workspace, day)
             with self._workspace.database.read() as session:
@@ -100,26 +98,23 @@ class PoolSizer:
         for (name, market, direction), rows in by_series.items():
             key = sized.history.trade_date, name, market, direction
             self._tables[key] = on_grid(self._grid, rows, _VALUES, market)
-        settings = self._workspace.settings
-        if settings.market.design == "bid-based" and sized.history.trade_date == self._day:
-            samples, percentile = (
-                sized.history.samples,
-                settings.market.bid_based.day_ahead_percentile,
-            )
-            bounds = five_minute_bounds(samples, sized.history.recent, settings.sizing)
-            self._keep_hourly(FIVE_MINUTE_BOUND, bounds)
-            self._keep_hourly(
-                "day-ahead", day_ahead_requirements(samples, percentile, settings.sizing)
-            )
+        bid_based = self._workspace.settings.market.design == "bid-based"
+        if bid_based and sized.history.trade_date == self._day:
+            self._keep_hourly(sized.history)
 
-    def _keep_hourly(self, market: str, by_hour: pl.DataFrame) -> None:
-        """These have no shares."""
-        for (name,), rows in by_hour.partition_by("area", as_dict=True).items():
-            found = self._grid.join(rows, "hour", "left", maintain_order="left")
-            for direction in DIRECTIONS:
-                self._tables[self._day, name, market, direction] = found.select(
-                    direction
-                ).to_numpy()
+    def _keep_hourly(self, history: DayHistory) -> None:
+        """What only `bid-based` buys to. It has no shares."""
+        samples, settings = history.samples, self._workspace.settings
+        percentile = settings.market.bid_based.day_ahead_percentile
+        for market, by_hour in (
+            ("day-ahead", day_ahead_requirements(samples, percentile, settings.sizing)),
+            (FIVE_MINUTE_BOUND, five_minute_bounds(samples, history.recent, settings.sizing)),
+        ):
+            for (name,), rows in by_hour.partition_by("area", as_dict=True).items():
+                found = self._grid.join(rows, "hour", "left", maintain_order="left")
+                for direction in DIRECTIONS:
+                    mw = found.select(direction).to_numpy()
+                    self._tables[self._day, name, market, direction] = mw
 
 
 def on_grid(grid: pl.DataFrame, rows: pl.DataFrame, columns: Sequence[str], market: str) -> Floats:
