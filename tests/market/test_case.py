@@ -56,3 +56,34 @@ def test_a_wrong_case_is_refused_with_its_file_place_and_cause(tables, message, 
     path.write_text(tomli_w.dumps(tables))
     with pytest.raises(InputError, match=f"case.toml: .*{message}"):
         read_case(path)
+
+
+@pytest.mark.parametrize(("market", "energy_mw"), [("rtd", [0, 50]), ("fmm", [50, 0])])
+def test_only_rtd_heeds_a_contingency(market, energy_mw):
+    outcome = clear(
+        {
+            "market": market,
+            "areas": [
+                {"name": "a", "demand_mw": 0},
+                {"name": "b", "demand_mw": 50, "contingency": 1},
+            ],
+            "transfers": [{"from_area": "a", "to_area": "b", "limit_mw": 500}],
+            "resources": [unit("cheap", 10, bus="a"), unit("dear", 50, bus="b")],
+        }
+    )
+    assert outcome.energy_mw[0] == pytest.approx(energy_mw)
+
+
+@pytest.mark.parametrize(
+    ("schedule", "message"),
+    [
+        ({"fixed_intervals": [0]}, "fixed_intervals needs a fixed_mw"),
+        ({"fixed_intervals": [1], "fixed_mw": 5}, "only intervals 0 to 0"),
+    ],
+)
+def test_a_transfer_is_not_fixed_without_a_schedule_or_beyond_the_window(schedule, message):
+    tables = one_bus(1, GAS, transfers=[{"from_area": "grid", "to_area": "b", "limit_mw": 9}])
+    tables["areas"].append({"name": "b", "demand_mw": 0})
+    tables["transfers"][0] |= schedule
+    with pytest.raises(ValueError, match=f"transfer grid to b: .*{message}"):
+        clear(tables)

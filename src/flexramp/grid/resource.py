@@ -88,6 +88,10 @@ class _Commitment(_Dispatch):
     pump_mw: Size = Field(0.0, description="Pumped hydro: what it draws when it pumps.")
     pump_price: Number = Field(0.0, description="What it bids to pump, $/MWh.")
 
+    @property
+    def _highest_minimum_mw(self) -> float:
+        return float(np.max(self.min_mw))
+
     @model_validator(mode="after")
     def _check_commitment(self) -> Self:
         own = [key for key in _Commitment.model_fields if key not in _Dispatch.model_fields]
@@ -101,7 +105,7 @@ class _Commitment(_Dispatch):
         if costs != sorted(costs):
             raise ValueError(f"resource {self.name}: a colder start costs less than a warmer one")
         for key, level_mw in (("start_mw", self.start_mw), ("stop_mw", self.stop_mw)):
-            if level_mw is not None and level_mw < np.max(self.min_mw):
+            if level_mw is not None and level_mw < self._highest_minimum_mw:
                 raise ValueError(f"resource {self.name}: {key} is below min_mw")
         return self
 

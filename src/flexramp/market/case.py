@@ -7,6 +7,7 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from flexramp.arrays import Flags
 from flexramp.grid.layout import Layout
 from flexramp.grid.quantities import by_interval
 from flexramp.grid.system import SHARE_TOLERANCE, System
@@ -47,6 +48,9 @@ class Case(System, Rules):
         demand_mw = by_interval((area.demand_mw for area in self.areas), self.intervals)
         window = Window.of(self, INTERVAL_MINUTES[self.market], demand_mw)
         fixed_mw = by_interval((each.fixed_mw for each in self.transfers), self.intervals, np.nan)
+        for column, transfer in zip(fixed_mw.T, self.transfers, strict=True):
+            if transfer.fixed_intervals is not None:
+                column[~np.isin(range(self.intervals), transfer.fixed_intervals)] = np.nan
         fixed_mw = np.where(np.isnan(fixed_mw), window.fixed_transfer_mw, fixed_mw)
         if self.market != "rtd":
             fixed_mw[:, self.only_in_rtd] = 0
@@ -55,17 +59,23 @@ class Case(System, Rules):
         return replace(
             with_start(window, self.resources, fixed_reserves=self.fixed_reserves),
             fixed_transfer_mw=fixed_mw,
+            contingency=self._in_contingency(),
             plant_cap_mw=by_interval((area.plant_cap_mw for area in self.areas), self.intervals),
             up=self._need("up"),
             down=self._need("down"),
         )
+
+    def _in_contingency(self) -> Flags:
+        """(intervals, areas). Only RTD heeds it."""
+        given = by_interval((area.contingency for area in self.areas), self.intervals) > 0
+        return given & (self.market == "rtd")
 
     def _need(self, direction: Direction) -> RampNeed:
         count, names = self.intervals, [area.name for area in self.areas]
         steps = max((len(curve.steps) for curve in self.curves), default=1)
         need = RampNeed.nothing(count, len(names), steps)
         need.failed[:] = [direction in area.failed for area in self.areas]
-        need.failed[:] |= by_interval((area.contingency for area in self.areas), count) > 0
+        need.failed[:] |= self._in_contingency()
         base_mw = by_interval(
             (t.limit_mw if t.kind == "base" else 0 for t in self.transfers), count
         )
@@ -89,7 +99,7 @@ class Case(System, Rules):
             place = curve.from_interval, names.index(curve.area), slice(len(curve.steps))
             need.curve_mw[place], need.curve_price[place] = np.array(curve.steps).T
         if self.design != "nodal":
-            need.zonal[:] = by_interval((area.contingency for area in self.areas), count) == 0
+            need.zonal[:] = ~self._in_contingency()
         if self.design == "bid-based" and len(names) == 1:
             need.requirement_mw[:] = need.requirement_mw.max(axis=1, keepdims=True) * [0, 1]
         if self.design == "combined":
@@ -104,6 +114,16 @@ class Case(System, Rules):
             for table in (need.requirement_mw, need.curve_mw, need.curve_price):
                 table[1:] = table[:-1].copy()
             need.requirement_mw[0], need.zonal[0] = 0, False
+
+    @model_validator(mode="after")
+    def _check_fixed_intervals(self) -> Self:
+        count = self.intervals
+        for transfer in self.transfers:
+            if max(transfer.fixed_intervals or (0,)) >= count:
+                raise ValueError(
+                    f"transfer {transfer.name}: the window has only intervals 0 to {count - 1}"
+                )
+        return self
 
     @model_validator(mode="after")
     def _check_window(self) -> Self:
@@ -171,7 +191,7 @@ class Case(System, Rules):
             if pool < len(self.areas):
                 cause = f"{self.areas[pool].name}, {direction}: it is part of {PASS_GROUP}"
             raise ValueError(f"requirement of {cause} in interval {interval}")
-        held = by_interval((area.contingency for area in self.areas), self.intervals) > 0
+        held = self._in_contingency()
         for interval, area in np.argwhere(held & (need.requirement_mw[:, :-1] > 0)):
             raise ValueError(
                 f"requirement of {self.areas[area].name}, {direction}: "

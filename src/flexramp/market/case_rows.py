@@ -28,11 +28,18 @@ class CaseTransfer(Transfer):
     """A transfer, with any schedule that it must keep."""
 
     fixed_mw: Quantity | None = Field(None, description="By default, the market sets it.")
+    fixed_intervals: Intervals | None = Field(
+        None, description="When it holds. By default, always."
+    )
 
     @model_validator(mode="after")
     def _one_schedule(self) -> Self:
         if self.kind == "base" and self.fixed_mw not in (None, self.limit_mw):
             raise ValueError(f"transfer {self.name}: its schedule is limit_mw, not fixed_mw")
+        if self.fixed_intervals is not None and (self.fixed_mw is None or self.kind == "base"):
+            raise ValueError(
+                f"transfer {self.name}: fixed_intervals needs a fixed_mw, and no kind `base`"
+            )
         return self
 
 
@@ -82,6 +89,13 @@ class CaseResource(Resource):
     final_mwh: Size = Field(0.0, description="The charge that it aims to end the window with.")
     initial_awards: InitialAwards = InitialAwards()
     decided: Decided = Decided()
+
+    @property
+    def _highest_minimum_mw(self) -> float:
+        """A saved window may hold it at a schedule in its first interval, which is no minimum."""
+        low_mw, high_mw = np.ravel(self.min_mw), np.ravel(self.max_mw)
+        held = len(low_mw) > 1 and low_mw[0] == high_mw[0]
+        return float(low_mw[int(held) :].max())
 
     @model_validator(mode="after")
     def _check_start(self) -> Self:

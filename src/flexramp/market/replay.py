@@ -79,9 +79,7 @@ def as_case(system: System, rules: Rules, window: Window) -> Case:
             "lines": rated[:lines],
             "flowgates": rated[lines:],
             "dc_lines": _rows(system.dc_lines, limit_mw=window.dc_max_mw, min_mw=window.dc_min_mw),
-            "transfers": _rows(
-                system.transfers, limit_mw=window.transfer_mw, fixed_mw=window.fixed_transfer_mw
-            ),
+            "transfers": list(_transfers(system, window)),
             "reserve_zones": _rows(
                 system.reserve_zones, **_by_product("mw", window.reserves.requirement_mw)
             ),
@@ -128,6 +126,16 @@ def _rows(elements: Sequence[Schema], **columns: Floats) -> list[dict[str, Any]]
         element.model_dump() | {key: as_quantity(table[:, n]) for key, table in columns.items()}
         for n, element in enumerate(elements)
     ]
+
+
+def _transfers(system: System, window: Window) -> Iterator[dict[str, Any]]:
+    rows = _rows(system.transfers, limit_mw=window.transfer_mw)
+    for row, fixed_mw in zip(rows, window.fixed_transfer_mw.T, strict=True):
+        fixed = ~np.isnan(fixed_mw)
+        if fixed.any():
+            row["fixed_mw"] = as_quantity(np.nan_to_num(fixed_mw))
+            row["fixed_intervals"] = None if fixed.all() else np.flatnonzero(fixed).tolist()
+        yield row
 
 
 def _by_product(suffix: str, table: Floats) -> dict[str, Floats]:
