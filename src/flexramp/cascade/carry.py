@@ -7,37 +7,32 @@ from typing import Final, TypeVar
 import numpy as np
 
 from flexramp.arrays import Flags, Floats
+from flexramp.cascade.carried_lines import CarriedLines
+from flexramp.cascade.carried_ramp import Earlier, carried_ramp
 from flexramp.grid.layout import Layout
-from flexramp.market.outcome import (
-    Attribution,
-    Constraint,
-    LossOutcome,
-    Mitigation,
-    Outcome,
-    RampOutcome,
-    Slack,
-)
+from flexramp.grid.quantities import LARGEST
+from flexramp.market.outcome import Attribution, Constraint, LossOutcome, Mitigation, Outcome, Slack
 from flexramp.market.pricing import node_prices
-from flexramp.market.window import RampNeed, Window
-from flexramp.terms import DIRECTIONS, Direction
+from flexramp.market.resource_costs import price_cap
+from flexramp.market.window import Window
+from flexramp.terms import DIRECTIONS
 
-BOOKED: Final = 2
-"""The intervals of a run that are published: one for its energy, and the next for its awards."""
 _LEANING: Final = ("leaning up", "leaning down")
 _OF_THE_WHOLE: Final = ("line", "flowgate", "island", *_LEANING)
 """Slacks that are judged on the two runs' schedules together, whichever area they are in."""
 
 LimitT = TypeVar("LimitT", Constraint, Slack)
-TableT = TypeVar("TableT", bound=np.ndarray)
 
 
 class Carry:
-    """One interval of that run, `ahead` of its first, as kept by the `areas` that are flagged."""
+    """That run's results, as kept by the `areas` that are flagged."""
 
     def __init__(
-        self, layout: Layout, window: Window, outcome: Outcome, ahead: int, areas: Flags
+        self, layout: Layout, earlier: Earlier, areas: Flags, lines: CarriedLines | None
     ) -> None:
-        self._layout, self._window, self._old, self._ahead = layout, window, outcome, ahead
+        self._layout, self._earlier, self._take, self._lines = layout, earlier, earlier.take, lines
+        outcome, ahead = earlier.outcome, earlier.ahead
+        self._window, self._old, self._ahead = earlier.window, outcome, ahead
         self.areas, self._buses = areas, areas[layout.bus_area]
         self.resources: Flags = areas[layout.resource_area]
         self.on: Flags = outcome.on[ahead]
@@ -56,15 +51,28 @@ class Carry:
         window.min_mw[0, running] = window.max_mw[0, running] = energy_mw[running]
         window.demand_mw[0, self.areas] = then.demand_mw[now, self.areas]
         window.fixed_transfer_mw[0] = old.transfer_mw[now]
-        window.reserves.held_mw[0, self.resources] = 0  # They were held in their own run.
+        window.plant_cap_mw[0, self.areas] = then.plant_cap_mw[now, self.areas]
+        # Their own run held their reserves, bought their ramp and capped their bids.
+        window.reserves.held_mw[0, self.resources] = 0
+        window.up.requirement_mw[0] = window.down.requirement_mw[0] = 0
+        window.price_cap[0, self.resources] = price_cap(then, old)[now, self.resources]
+        window.default_price[0, self.resources & np.isfinite(window.default_price[0])] = LARGEST
         if old.attribution:
             window.ghg_mw[0, self.resources] = old.attribution.mw[now, self.resources]
+        if self._lines:
+            self._lines.widen(window, old, now)
+        self._pinned = window
         return window
 
     def join(self, window: Window, new: Outcome) -> tuple[Window, Outcome]:
         """The window before `pin` and its outcome, with their results in the booked intervals."""
         old, take = self._old, self._take
-        (up_need, up), (down_need, down) = (self._ramp(window, new, d) for d in DIRECTIONS)
+        if self._lines:
+            new = self._lines.against_ratings(window, self._pinned, new)
+        (up_need, up), (down_need, down) = (
+            carried_ramp(self._layout, self._earlier, self.areas, window.need(d), new, d)
+            for d in DIRECTIONS
+        )
         lmp = take(new.lmp, old.lmp, self._buses)
         area_price = take(new.area_price, old.area_price, self.areas)
         ties = np.array([a in self._area_names for a in self._layout.nodes.intertie_areas], bool)
@@ -92,46 +100,20 @@ class Carry:
             slacks=self._limits(new.slacks, old.slacks),
             attribution=self._attribution(new.attribution, old.attribution),
             losses=self._losses(new.losses, old.losses),
-            mitigation=self._mitigation(new.mitigation, old.mitigation),
+            mitigation=self._mitigation(new),
             warnings=tuple(dict.fromkeys(new.warnings + old.warnings)),
         )
-        demand_mw = take(window.demand_mw, self._window.demand_mw, self.areas)
-        return replace(window, demand_mw=demand_mw, up=up_need, down=down_need), outcome
+        return replace(self._as_forecast(window), up=up_need, down=down_need), outcome
 
-    def _take(self, new: TableT, old: TableT, columns: Flags | slice = slice(None)) -> TableT:
-        joined = new.copy()
-        joined[:BOOKED, columns] = old[self._ahead : self._ahead + BOOKED, columns]
-        return joined
-
-    def _ramp(
-        self, window: Window, new: Outcome, direction: Direction
-    ) -> tuple[RampNeed, RampOutcome]:
-        """The pass group keeps its requirement. What the host held of it is now surplus."""
-        layout, take, awarded = self._layout, self._take, self._ahead + 1
-        now, then = window.need(direction), self._window.need(direction)
-        ramp, old = new.ramp(direction), self._old.ramp(direction)
-        members = self.areas & ~then.failed[awarded]
-        pools, zones = np.r_[self.areas, members.any()], self.areas[layout.zone_area]
-        failed, requirement_mw = now.failed.copy(), now.requirement_mw.copy()
-        failed[1], requirement_mw[1] = ~members, then.requirement_mw[awarded] * pools
-        surplus_mw = take(ramp.surplus_mw, old.surplus_mw, zones)
-        if members.any():
-            left = ~self.areas & ~then.failed[awarded]
-            surplus_mw[1, members[layout.zone_area].argmax()] += (
-                old.award_mw[awarded, left[layout.resource_area]].sum()
-                + old.surplus_mw[awarded, left[layout.zone_area]].sum()
-            )
-        stranded_mw = ramp.stranded_mw
-        if stranded_mw is not None and old.stranded_mw is not None:
-            stranded_mw = take(stranded_mw, old.stranded_mw, pools)
-        return replace(now, failed=failed, requirement_mw=requirement_mw), replace(
-            ramp,
-            award_mw=take(ramp.award_mw, old.award_mw, self.resources),
-            surplus_mw=surplus_mw,
-            price=take(ramp.price, old.price, self._buses),
-            area_price=take(ramp.area_price, old.area_price, self.areas),
-            pool_price=take(ramp.pool_price, old.pool_price, pools),
-            stranded_mw=stranded_mw,
+    def _as_forecast(self, window: Window) -> Window:
+        """With the forecasts that their schedules were made for."""
+        then, take = self._window, self._take
+        return replace(
+            window,
+            demand_mw=take(window.demand_mw, then.demand_mw, self.areas),
+            plant_cap_mw=take(window.plant_cap_mw, then.plant_cap_mw, self.areas),
+            min_mw=take(window.min_mw, then.min_mw, self.resources),
+            max_mw=take(window.max_mw, then.max_mw, self.resources),
         )
 
     def _limits(self, new: Iterable[LimitT], old: Iterable[LimitT]) -> tuple[LimitT, ...]:
@@ -162,7 +144,7 @@ class Carry:
         if limit.kind in _OF_THE_WHOLE:
             return False
         layout = self._layout
-        if limit.kind in ("shortage", "excess"):
+        if limit.kind in ("shortage", "excess", "plant cap"):
             return limit.name in self._area_names
         return limit.name in layout.resources and self.resources[layout.resources.index(limit.name)]
 
@@ -189,19 +171,24 @@ class Carry:
         linearised = replace(either.linearised, factor=self._take(*factors, self._buses))
         return LossOutcome(linearised, self._take(*totals_mw, self.areas))
 
-    def _mitigation(self, new: Mitigation | None, old: Mitigation | None) -> Mitigation | None:
-        if not (new and old):
-            return new
+    def _mitigation(self, new: Outcome) -> Mitigation | None:
+        """A run in which no line binds has none. A line that either found wanting is shown so."""
+        if not (new.mitigation or self._old.mitigation):
+            return None
+        now, then = (
+            run.mitigation or Mitigation(run, (), np.full_like(run.energy_mw, np.inf))
+            for run in (new, self._old)
+        )
         moved = (
             replace(test, limit=replace(test.limit, interval=test.limit.interval - self._ahead))
-            for test in old.tests
+            for test in then.tests
         )
-        tests = (
-            *(test for test in new.tests if _booked(test.limit) and not self._is_kept(test.limit)),
-            *(test for test in moved if _booked(test.limit) and self._is_kept(test.limit)),
-        )
-        price_cap = self._take(new.price_cap, old.price_cap, self.resources)
-        return replace(new, tests=tests, price_cap=price_cap)
+        own = (test for test in now.tests if test.limit.scenario == "base")
+        tests = [test for test in (*own, *moved) if _booked(test.limit)]
+        tests.sort(key=lambda test: (not test.competitive, test.limit.shadow_price))
+        worst = {(t.limit.scenario, t.limit.name, t.limit.outage): t for t in tests}
+        caps = self._take(now.price_cap, then.price_cap, self.resources)
+        return replace(now, tests=tuple(worst.values()), price_cap=caps)
 
 
 def _is_base_line(limit: Constraint) -> bool:

@@ -2,15 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from flexramp.arrays import Flags, Floats
+from flexramp.cascade.carried_lines import CarriedLines
+from flexramp.cascade.carried_ramp import Earlier
 from flexramp.cascade.carry import Carry
 from flexramp.cascade.pools import Pools
 from flexramp.cascade.runs import LEAD_IN
 from flexramp.cascade.timeline import Timeline
 from flexramp.grid.layout import Layout
+from flexramp.grid.network import Network
 from flexramp.grid.system import System
 from flexramp.market.outcome import Outcome
 from flexramp.market.window import Window
@@ -43,7 +47,7 @@ class Contingencies:
     """Takes each RTD window through `hold` and `pin`, and then its outcome through `settle`."""
 
     def __init__(self, system: System, layout: Layout, timeline: Timeline, pools: Pools) -> None:
-        self._layout, self._pools = layout, pools
+        self._system, self._layout, self._pools = system, layout, pools
         self._flags = timeline.forecasts["rtd"].advisory.contingency
         self._host = next((n for n, area in enumerate(system.areas) if area.host), None)
         self._static = np.array([each.kind == "static" for each in system.transfers], dtype=bool)
@@ -144,5 +148,11 @@ class Contingencies:
         before = None if self._host is None else self._held.get(self._host)
         if not (isinstance(before, _Cleared) and self._keeps(before)):
             return None
-        ahead = position - before.position
-        return Carry(self._layout, before.window, before.outcome, ahead, ~inside)
+        system, layout = self._system, self._layout
+        lines = CarriedLines(system, layout, self._network, ~inside) if system.lines else None
+        earlier = Earlier(before.window, before.outcome, position - before.position)
+        return Carry(layout, earlier, ~inside, lines)
+
+    @cached_property
+    def _network(self) -> Network:
+        return Network(self._system, self._layout)

@@ -10,7 +10,7 @@ from flexramp.cascade.runs import FORECAST_OF, LEAD_IN, QUARTER, Run
 from flexramp.cascade.settings import MarketSettings
 from flexramp.cascade.timeline import FIVE_MINUTE_BOUND, Forecast, Sizer, Timeline
 from flexramp.grid.layout import Layout
-from flexramp.market.movement import net_demand_move_mw
+from flexramp.market.movement import change, net_demand_move_mw
 from flexramp.market.window import Window
 from flexramp.terms import DIRECTIONS, SIGNS
 
@@ -39,7 +39,10 @@ def nodal(layout: Layout, sizer: Sizer, run: Run, window: Window) -> None:
 
 
 def combined(layout: Layout, sizer: Sizer, run: Run, window: Window) -> None:
-    """max(0, the move in net demand + the sized error), for each area and for the footprint."""
+    """max(0, the move in net demand + the sized error), for each area and for the footprint.
+
+    The footprint also has to follow the held net export of an area in contingency.
+    """
     market, counted = FORECAST_OF[run.market], ~window.contingency[0]
     pools: dict[int, tuple[str, ...]] = {
         n: (layout.areas[n],) for n in np.flatnonzero(counted).tolist()
@@ -50,6 +53,8 @@ def combined(layout: Layout, sizer: Sizer, run: Run, window: Window) -> None:
         need = window.need(direction)
         need.zonal[1:] = counted
         move_mw = need.with_footprint(net_demand_move_mw(layout, window, direction))
+        held_mw = need.export_limit_mw[:, ~counted].sum(axis=1)
+        move_mw[:, -1] -= SIGNS[direction] * change(held_mw)
         for ahead in range(1, window.intervals):
             for pool, members in pools.items():
                 error_mw, _ = sizer(members, market, direction, run.position + ahead * run.step)

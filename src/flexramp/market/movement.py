@@ -27,6 +27,14 @@ def net_demand_move_mw(layout: Layout, window: Window, direction: Direction) -> 
     return SIGNS[direction] * change(window.demand_mw - plant_forecast_mw(layout, window))
 
 
+def steered_move_mw(
+    layout: Layout, window: Window, energy_mw: Floats, direction: Direction
+) -> Floats:
+    """(intervals, areas): the move of its resources, beyond that of its plants' forecast."""
+    steered_mw = layout.area_totals(energy_mw) - plant_forecast_mw(layout, window)
+    return SIGNS[direction] * change(steered_mw)
+
+
 def export_bound_mw(layout: Layout, window: Window, direction: Direction) -> Floats:
     """(intervals, areas): how far net export may fall for upward ramp, or rise for downward."""
     need, sign, free = window.need(direction), SIGNS[direction], np.isnan(window.fixed_transfer_mw)

@@ -10,7 +10,7 @@ from flexramp.grid.layout import Layout, totals
 from flexramp.market import movement
 from flexramp.market.outcome import Outcome
 from flexramp.market.window import Window
-from flexramp.terms import DIRECTIONS, FOOTPRINT, PASS_GROUP, SIGNS, Direction
+from flexramp.terms import DIRECTIONS, FOOTPRINT, PASS_GROUP, Direction
 
 _COLUMNS: Final = {
     "interval": pl.Int64,
@@ -53,10 +53,7 @@ def _zonal_pools(
     need, ramp = window.need(direction), outcome.ramp(direction)
     area_mw, has_row = layout.area_totals(ramp.award_mw), need.zonal_rows
     if outcome.design == "combined":
-        steered_mw = layout.area_totals(outcome.energy_mw) - movement.plant_forecast_mw(
-            layout, window
-        )
-        area_mw += SIGNS[direction] * movement.change(steered_mw)
+        area_mw += movement.steered_move_mw(layout, window, outcome.energy_mw, direction)
     else:
         has_row[:, :-1] = False
     awarded_mw, areas = need.with_footprint(area_mw), np.array(layout.areas)
