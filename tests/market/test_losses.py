@@ -114,9 +114,17 @@ def test_offsets_that_overshoot_are_damped():
 
 
 def test_factors_that_no_schedule_bears_out_come_with_a_warning():
-    outcome = clear(valley(180, unit("river", 27, 200, "dam"), unit("gas", 30, 200, "town")))
+    resources = unit("river", 27, 200, "dam"), unit("gas", 30, 200, "town")
+    case = Case.model_validate(valley(180, *resources))
+    outcome = clear(case)
     assert outcome.losses is not None
     assert [each[:23] for each in outcome.warnings] == ["loss factors are up to "]
+    audit = Auditor(case, case).check
+    audit(case.window(), replace(outcome, warnings=("in other words",)))
+    understated = replace(outcome.losses, factor_error=outcome.losses.factor_error - 0.001)
+    for wrong in (replace(outcome, losses=understated), replace(outcome, warnings=())):
+        with pytest.raises(AuditError, match="loss factors"):
+            audit(case.window(), wrong)
 
 
 @pytest.mark.parametrize("penalties", [{}, {"shortage": float("inf")}])

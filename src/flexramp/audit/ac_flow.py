@@ -18,9 +18,9 @@ VOLTAGE_PU: Final = 1e-6
 HELD_PU: Final = 1e-8
 LOSSES_MW: Final = 0.1 + MISMATCH_MVA
 FLOW_MW: Final = 0.5 + MISMATCH_MVA
-FACTOR: Final = 0.0501
-FACTOR_WARNING: Final = "loss factors are up to "
-"""Followed by a figure, which then takes the place of FACTOR."""
+FACTOR: Final = 0.05
+"""Or the larger error that the outcome owns to, if it has a warning."""
+FACTOR_ROUNDING: Final = 1e-4
 
 
 class AcFlow:
@@ -124,10 +124,8 @@ class AcFlow:
         )
 
     def _check_factors(self, review: Review, losses: LossOutcome, voltage_pu: Phasors) -> None:
-        tolerance = FACTOR
-        for warning in review.outcome.warnings:
-            if warning.startswith(FACTOR_WARNING):
-                tolerance = float(warning.removeprefix(FACTOR_WARNING).split()[0]) + 0.001
+        owned = losses.factor_error if review.outcome.warnings else 0
+        tolerance = max(FACTOR, owned) + FACTOR_ROUNDING
         try:
             delivered = self._delivered(voltage_pu)
         except RuntimeError:

@@ -10,7 +10,6 @@ from typing import Self
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import LinearConstraint, milp
 
 from flexramp.arrays import Flags, Floats, Integers
 from flexramp.audit.findings import MW_TOLERANCE, PRICE_TOLERANCE
@@ -122,6 +121,8 @@ class OwnLimits:
         steps = side, decision, interval, unit = np.nonzero(gain > -np.inf)
         rows = self._rows()[:, np.ravel_multi_index((decision, interval, unit), gain.shape[1:])]
         rows.data *= np.repeat(1 - 2 * side, np.diff(rows.indptr))
+        from scipy.optimize import LinearConstraint, milp  # slow to import
+
         best = milp(
             -gain[steps], bounds=(0, most_mw[decision]), constraints=LinearConstraint(rows, ub=0)
         )

@@ -92,12 +92,15 @@ class WithLosses:
             refactored = (factor != used.factor).any(axis=1)
             apart = _apart(outcome.losses, point) | refactored
             if not apart.any():
+                error = np.abs(true - factor).max(axis=1)
                 outcome = replace(
                     outcome,
-                    losses=replace(outcome.losses, voltage_pu=point.voltage_pu),
+                    losses=replace(
+                        outcome.losses, voltage_pu=point.voltage_pu, factor_error=error.max()
+                    ),
                     gap=max(searched.gap, outcome.gap),
                     timed_out=searched.timed_out or outcome.timed_out,
-                    warnings=(*outcome.warnings, *_factor_warnings(true - factor)),
+                    warnings=(*outcome.warnings, *_factor_warnings(error)),
                 )
                 return _Settled(window, outcome, point, factor)
             flow_mw = (point.flow_mw - point.market_flow_mw).reshape(window.intervals, -1)
@@ -123,8 +126,8 @@ def _apart(used: LossOutcome, point: OperatingPoint) -> Flags:
     )
 
 
-def _factor_warnings(error: Floats) -> list[str]:
-    worst = np.abs(error).max(axis=1)
+def _factor_warnings(worst: Floats) -> list[str]:
+    """`worst` is each interval's largest error."""
     if worst.max() <= FACTOR_TOLERANCE:
         return []
     return [

@@ -106,6 +106,8 @@ class LossOutcome:
     """(intervals, areas), in the base case."""
     voltage_pu: np.ndarray | None = None
     """(intervals, scenarios, buses), complex: the AC power flow of the cleared schedules."""
+    factor_error: float = 0
+    """The most that a loss factor differs from that power flow's."""
 
 
 @dataclass(frozen=True)
