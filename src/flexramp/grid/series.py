@@ -94,9 +94,18 @@ class SystemSeries:
             place = f"{self.name}, in the day from {first:%Y-%m-%d %H:%M} UTC"
             raise InputError(f"{place}: {explain(error)}") from error
 
-    def digest(self, seconds: Integers) -> str:
-        """Changes with the tables and with the series at these instants, and with nothing else."""
-        total = hashlib.sha256(self._tables_digest)
+    def digest(self, seconds: Integers, ignored: frozenset[tuple[str, str]] = frozenset()) -> str:
+        """Changes with the tables and with the series at these instants, and with nothing else.
+
+        `ignored` has (table, field) pairs that are left out of the tables.
+        """
+        if ignored not in self._table_digests:
+            fields = {
+                name: {"__all__": {f for t, f in ignored if t == name}} for name, _ in ignored
+            }
+            text = self.system.model_dump_json(exclude=fields, exclude_defaults=True)
+            self._table_digests[ignored] = hashlib.sha256(text.encode()).digest()
+        total = hashlib.sha256(self._table_digests[ignored])
         rows = [self.series[key].at(seconds) for key in self._keys]
         values = np.reshape(rows, (len(rows), len(seconds)))
         unset = np.isnan(values)
@@ -106,8 +115,8 @@ class SystemSeries:
         return total.hexdigest()
 
     @cached_property
-    def _tables_digest(self) -> bytes:
-        return hashlib.sha256(self.system.model_dump_json(exclude_defaults=True).encode()).digest()
+    def _table_digests(self) -> dict[frozenset[tuple[str, str]], bytes]:
+        return {}
 
     @cached_property
     def _keys(self) -> list[Key]:

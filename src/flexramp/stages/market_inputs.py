@@ -11,7 +11,7 @@ from flexramp.errors import InputError
 from flexramp.grid.series import SystemSeries
 from flexramp.inputs.systems import read_system
 from flexramp.settings import Settings
-from flexramp.stages.fingerprints import SIZING_SETTINGS, capping, chosen
+from flexramp.stages.fingerprints import SIZING_SETTINGS, capping, chosen, ignored_fields
 from flexramp.stages.market_sizing import read_market_history
 from flexramp.stages.market_timeline import STEP, grid_seconds, market_grid
 from flexramp.stages.regulation import regulation_of
@@ -57,7 +57,7 @@ def clearing_fingerprint(
     return digest(
         day.isoformat(),
         chosen(settings, {*SIZING_SETTINGS, "method", "market"}),
-        system_of(workspace).digest(grid_seconds(grid)),
+        system_of(workspace).digest(grid_seconds(grid), ignored_fields(settings)),
         index.fingerprint(day + DAY, oldest_start(day, settings), history_start, end),
         market.day_ahead_digest(session, end, grid["rtd"][-1]),
         *capping(regulation_of(workspace, day + DAY)),
