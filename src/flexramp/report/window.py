@@ -52,7 +52,7 @@ def as_text(tables: Tables) -> str:
         if not frame.is_empty():
             columns = [_column(each) for each in _rounded(frame, 3) if each.is_not_null().any()]
             lines = ("  ".join(cells).rstrip() for cells in zip(*columns, strict=True))
-            parts.append("\n".join([name.capitalize(), *lines]))
+            parts.append("\n".join([name.replace("_", " ").capitalize(), *lines]))
     return "\n\n".join(parts)
 
 

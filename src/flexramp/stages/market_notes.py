@@ -103,7 +103,9 @@ def _failing(need: RampNeed) -> Flags:
 
 
 def _slack_warning(slack: Slack) -> str:
-    if slack.kind in ("shortage", "excess") or slack.kind.endswith("shortfall"):
+    if slack.kind in ("shortage", "excess", "unattributed import") or slack.kind.endswith(
+        "shortfall"
+    ):
         return f"{slack.kind} of {slack.mw:,.3f} MW in {slack.name}"
     if slack.kind.startswith("released"):
         return f"{slack.name} {slack.kind}: {slack.mw:,.3f} MW"
