@@ -21,14 +21,14 @@ _START = "interval_start"
 _WINDOW_COLUMNS = pl.Schema(
     {
         _START: TIMESTAMP,
-        "horizon": pl.Int64,
-        "free_start": pl.Boolean,
-        "cost": pl.Float64,
-        "iterations": pl.Int64,
-        "gap": pl.Float64,
-        "timed_out": pl.Boolean,
-        "warning": pl.String,
-        "design": pl.String,
+        "horizon": pl.Int64(),
+        "free_start": pl.Boolean(),
+        "cost": pl.Float64(),
+        "iterations": pl.Int64(),
+        "gap": pl.Float64(),
+        "timed_out": pl.Boolean(),
+        "warning": pl.String(),
+        "design": pl.String(),
     }
 )
 

@@ -127,7 +127,8 @@ class Tables:
     def congestion(self) -> pl.DataFrame:
         """What each binding limit of the network adds to each bus's energy price."""
         shown = (each for each in self.outcome.constraints if each.interval < self.intervals)
-        schema = pl.Schema({**_PLACE, "area": pl.String, "lmp_congestion": pl.List(pl.Float64)})
+        schema = pl.Schema(_PLACE | {"area": pl.String})
+        schema["lmp_congestion"] = pl.List(pl.Float64)
         rows = [
             [
                 *(getattr(each, key) for key in (*_PLACE, "area")),
