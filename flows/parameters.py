@@ -47,3 +47,7 @@ MovedEnergy = Annotated[
 VariantWorkers = Annotated[
     int | None, Field(description="Variants cleared at once. Empty: one a core.", ge=1)
 ]
+SettledMonth = Annotated[
+    str | None,
+    Field(description="Such as 2020-07. Empty: the month before the scheduled time."),
+]

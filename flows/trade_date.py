@@ -1,7 +1,7 @@
 """One trade date, from its history to its published reports. The other flows are made of this.
 
 errors → histograms and regressions → requirements → demand curves
-       → day-ahead, STUC, FMM and RTD, one task a run → reports
+       → day-ahead, STUC, FMM and RTD, one task a run → settlement → reports
 """
 
 from collections import Counter
@@ -17,12 +17,14 @@ from flexramp.errors import HistoryError
 from flexramp.flows.failures import Failures, collecting_failures, recorded
 from flexramp.flows.parameters import Force, TradeDate, WorkspaceFolder
 from flexramp.phrases import count
+from flexramp.stages.settling import can_settle
 from flexramp.stages.sizing_queue import SizingQueue
 from flexramp.stages.status import NO_SYSTEM
 from flexramp.tasks.clearing import clear_window, open_market, store_clearing
 from flexramp.tasks.common import StageLog, tell, warn
 from flexramp.tasks.coverage import report_coverage
 from flexramp.tasks.publishing import publish
+from flexramp.tasks.settling import settle_date
 from flexramp.tasks.sizing import sample_errors, size, store_sizing
 from flexramp.tasks.status import check_date
 from flexramp.workspace import Workspace
@@ -70,6 +72,9 @@ def do_date(
                 clear_date(workspace, day)
         elif clear and status.clearing == "absent" and workspace.settings.system:
             warn(f"{day}: not cleared, as its forecasts are not stored")
+        if clear and can_settle(workspace, day):
+            with failures.contained():
+                settle_date(workspace, day)
         publish(workspace, day)
     return redone
 

@@ -1,10 +1,15 @@
 """Trade dates: local days of 23, 24 or 25 hours, their intervals and their day types."""
 
-from calendar import MONDAY, SATURDAY, SUNDAY, THURSDAY
+import re
+from calendar import MONDAY, SATURDAY, SUNDAY, THURSDAY, monthrange
+from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
+from typing import Self
 from zoneinfo import ZoneInfo
 
 import polars as pl
+
+from flexramp.errors import InputError
 
 DAY = timedelta(days=1)
 REPEATED_HOUR_ENDING = 25
@@ -65,3 +70,27 @@ def is_day_off(day: date, holidays: tuple[date, ...] | None = None) -> bool:
     return day.weekday() >= SATURDAY or day in (
         nerc_holidays(day.year) if holidays is None else holidays
     )
+
+
+@dataclass(frozen=True)
+class Month:
+    """A month of trade dates. As text, 2020-07."""
+
+    first: date
+
+    @classmethod
+    def of(cls, day: date) -> Self:
+        return cls(day.replace(day=1))
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        if not (found := re.fullmatch(r"([12][0-9]{3})-(0[1-9]|1[0-2])", text)):
+            raise InputError(f"{text!r} is not a month. Write it like 2020-07")
+        return cls(date(int(found[1]), int(found[2]), 1))
+
+    @property
+    def last(self) -> date:
+        return self.first.replace(day=monthrange(self.first.year, self.first.month)[1])
+
+    def __str__(self) -> str:
+        return self.first.isoformat()[:7]

@@ -17,6 +17,10 @@ class ClearingError(FlexrampError):
     """A market window has no solution that can be published."""
 
 
+class SettlementError(FlexrampError):
+    """A statement does not balance."""
+
+
 class StoreError(FlexrampError):
     """The database cannot be opened or written."""
 

@@ -10,6 +10,7 @@ from pydantic import Field, field_validator, model_validator
 from flexramp.cascade.settings import MarketSettings
 from flexramp.file_settings import FileSettings
 from flexramp.schema import Schema
+from flexramp.settlement.settings import SettlementSettings
 from flexramp.sizing.settings import SizingSettings
 from flexramp.terms import Method
 
@@ -88,6 +89,7 @@ class Settings(Schema):
     reference: ReferenceSettings = ReferenceSettings()
     sizing: SizingSettings = SizingSettings()
     market: MarketSettings = MarketSettings()
+    settlement: SettlementSettings = SettlementSettings()
 
     @field_validator("time_zone")
     @classmethod

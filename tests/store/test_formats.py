@@ -49,5 +49,5 @@ def test_every_cell_of_an_older_format_survives_and_every_report_opens(tmp_path,
         assert {query: session.rows(query) for query in before} == before
         for report in reports():
             session.select(f'FROM reports."{report}"')
-        assert session.rows("SELECT lmp, lmp_loss, lmp_ghg FROM reports.prices") == [(1, 0, 0)]
+        assert session.rows("SELECT lmp, lmp_loss FROM reports.prices") == [(1, version > 1)]
     assert (tmp_path / "backups" / f"flexramp-format-{version}.duckdb").exists()

@@ -85,7 +85,7 @@ class Books:
             .with_columns(reference_factor=pl.Series(references, dtype=pl.Float64))
         )
         kept = np.resize(False if carried is None else carried, len(frames["balances"]))
-        frames["balances"] = frames["balances"].with_columns(carried=kept)
+        frames["balances"] = frames["balances"].hstack(tables.pools()).with_columns(carried=kept)
         self._keep(frames)
 
     def _keep(self, frames: dict[str, pl.DataFrame]) -> None:
@@ -108,20 +108,20 @@ class Books:
         }
         if self._run.market == "stuc":
             return tables
-        schedules = self._with_ramp(kept["schedules"], "resource")
-        ahead = self._dated(kept["schedules"], earlier=1).filter(self._run.market != "day-ahead")
-        advisory = ahead.select(_START, "resource", advisory_mw="energy_mw")
         deployed = pl.col("interval") - (pl.col("scenario") != "base").cast(int)
         if "nodes" in kept:
             tables["nodes"] = self._with_ramp(kept["nodes"], "node")
         if "market_power" in kept:
             tables["market_power"] = self._dated(kept["market_power"].with_columns(deployed))
         return tables | {
-            "schedules": schedules.join(
-                advisory, [_START, "resource"], "left", maintain_order="left"
+            "schedules": self._with_advisory(
+                kept["schedules"], "resource", advisory_mw="energy_mw", advisory_max_mw="max_mw"
             ),
             "prices": self._with_ramp(kept["prices"], "bus"),
-            **{name: self._dated(kept[name]) for name in ("balances", "transfers", "reserves")},
+            "balances": self._with_advisory(
+                kept["balances"], "area", advisory_demand_mw="demand_mw"
+            ),
+            **{name: self._dated(kept[name]) for name in ("transfers", "reserves")},
             "procurement": self._dated(kept["procurement"], earlier=self._awards_ahead),
             "constraints": self._dated(kept["constraints"].with_columns(deployed)),
             "shift_factors": self._shift_factors(),
@@ -133,6 +133,14 @@ class Books:
         start = pl.col(_START) + pl.duration(minutes=interval * self._minutes)
         binding = interval.is_between(0, self._run.binding, "left")
         return rows.filter(binding).with_columns(start).drop("interval")
+
+    def _with_advisory(self, rows: pl.DataFrame, key: str, **columns: str) -> pl.DataFrame:
+        """The binding rows, with their ramp and with these columns of the next interval."""
+        ahead = self._dated(rows, earlier=1).filter(self._run.market != "day-ahead")
+        advisory = ahead.select(_START, key, **columns)
+        return self._with_ramp(rows, key).join(
+            advisory, [_START, key], "left", maintain_order="left"
+        )
 
     def _with_ramp(self, rows: pl.DataFrame, key: str) -> pl.DataFrame:
         if not self._awards_ahead:

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from flexramp.cli.run import print_summary
+from flexramp.cli.settle import print_statements
 from flexramp.console import say
 
 DEMO_WORKSPACE = Path("flexramp-demo")
@@ -29,6 +30,7 @@ def demo(
 
     Example: flexramp demo
     """
+    from flexramp.clock import Month
     from flexramp.deployments.session import prefect_session
     from flexramp.stages.demo import DEMO_DATE, open_demo_workspace
 
@@ -39,4 +41,5 @@ def demo(
 
         flows.demo(str(opened.root))
     print_summary(opened, DEMO_DATE)
+    print_statements(opened, Month.of(DEMO_DATE))
     say(f"Next, try: flexramp export prices -w {shlex.quote(str(workspace))}")

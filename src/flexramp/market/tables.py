@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from flexramp.arrays import Floats
-from flexramp.grid.layout import Layout
+from flexramp.grid.layout import Layout, totals
 from flexramp.market import movement, price_tables, resource_costs
 from flexramp.market.conversion import converted_mw
 from flexramp.market.fleet import Fleet
@@ -155,9 +155,9 @@ class Tables:
 
     def balances(self) -> pl.DataFrame:
         outcome, up, down = self.outcome, self.window.up, self.window.down
-        plants, totals = self.layout.solar | self.layout.wind, self.layout.area_totals
-        forecast_mw, cap_mw = totals(self.window.max_mw * plants), self.window.plant_cap_mw
-        curtailed_mw = np.minimum(forecast_mw, cap_mw) - totals(outcome.energy_mw * plants)
+        plants, by_area = self.layout.solar | self.layout.wind, self.layout.area_totals
+        forecast_mw, cap_mw = by_area(self.window.max_mw * plants), self.window.plant_cap_mw
+        curtailed_mw = np.minimum(forecast_mw, cap_mw) - by_area(outcome.energy_mw * plants)
         return self._long(
             "area",
             self.layout.areas,
@@ -172,6 +172,19 @@ class Tables:
             capped_mw=np.where(np.isinf(cap_mw), np.nan, np.maximum(forecast_mw - cap_mw, 0)),
             contingency=self.window.contingency.astype(float),
         ).cast({"contingency": pl.Boolean})
+
+    def pools(self) -> pl.DataFrame:
+        """Beside `balances`: each area's pools, by their members, and its load's ramp prices."""
+        layout, areas, columns = self.layout, np.array(self.layout.areas), {}
+        for direction in DIRECTIONS:
+            need, price = self.window.need(direction), self.outcome.ramp(direction).price
+            pools = need.pool[: self.intervals]
+            price = totals(price[: self.intervals] * layout.load_share, layout.bus_area, len(areas))
+            members = ["+".join(sorted(areas[row == pool])) for row in pools for pool in row]
+            columns[f"{direction}_pool"] = pl.Series(members)
+            columns[f"{direction}_passed"] = pl.Series(~need.failed[: self.intervals].ravel())
+            columns[f"{direction}_price"] = pl.Series(price.ravel() + 0.0)
+        return pl.DataFrame(columns)
 
     def transfers(self) -> pl.DataFrame:
         columns = {"mw": self.outcome.transfer_mw, "limit_mw": self.window.transfer_mw}

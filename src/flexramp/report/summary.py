@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 
 import polars as pl
 from rich import box
@@ -142,7 +143,7 @@ def _intervals(rows: pl.DataFrame) -> int:
 def _cell(value: object) -> str:
     if value is None:
         return ""
-    return f"{value:z,.2f}" if isinstance(value, float) else str(value)
+    return f"{value:z,.2f}" if isinstance(value, float | Decimal) else str(value)
 
 
 def _escaped(text: str) -> str:

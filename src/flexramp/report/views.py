@@ -6,6 +6,7 @@ from typing import TypeVar
 
 import polars as pl
 
+from flexramp.clock import Month
 from flexramp.report.catalogue import require_report
 from flexramp.store.session import Session
 
@@ -22,6 +23,10 @@ def has_trade_date(session: Session, name: str) -> bool:
 def read_report(session: Session, name: str, day: date) -> pl.DataFrame:
     """One trade date's rows."""
     return session.select(_query(session, name, day, day))
+
+
+def read_month(session: Session, name: str, month: Month) -> pl.DataFrame:
+    return session.select(_query(session, name, month.first, month.last))
 
 
 def spool_report(
@@ -43,8 +48,13 @@ def _columns(session: Session, name: str) -> list[str]:
 
 def _query(session: Session, name: str, first: date | None, last: date | None) -> str:
     columns = _columns(session, name)
-    day = next((column for column in ("trade_date", "from_date") if column in columns), _LOCAL_DATE)
     session.set(first_date=first or date.min, last_date=last or date.max)
+    if "month" in columns:
+        first_month, last_month = (
+            f"strftime(getvariable('{end}_date'), '%Y-%m')" for end in ("first", "last")
+        )
+        return f'FROM reports."{name}" WHERE month BETWEEN {first_month} AND {last_month}'
+    day = next((column for column in ("trade_date", "from_date") if column in columns), _LOCAL_DATE)
     return (
         f'FROM reports."{name}" '
         f"WHERE {day} BETWEEN getvariable('first_date') AND getvariable('last_date')"

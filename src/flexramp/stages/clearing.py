@@ -25,6 +25,7 @@ from flexramp.market.replay import as_case
 from flexramp.market.window import Window
 from flexramp.stages import market_notes
 from flexramp.stages.market_inputs import MarketInputs, read_inputs, system_of
+from flexramp.stages.market_roster import roster_tables
 from flexramp.stages.market_sizing import PoolSizer, size
 from flexramp.stages.market_timeline import grid_seconds, lay_out, market_grid
 from flexramp.store import results
@@ -108,10 +109,12 @@ class DayClearing:
         starts = pl.Series("interval_start", self._starts)[tests["position"]]
         last = {"market": "rtd", "interval_start": self._starts[self._timeline.day[-1]]}
         state = {"resource": self._layout.resources, **self.rolling.end_of_day(), **last}
+        must_take = self._workspace.settings.market.rules_of("rtd").must_take
         return {
             **{name: pl.concat(frames) for name, frames in parts.items()},
             "sufficiency": tests.drop("position").with_columns(starts),
             "handovers": pl.DataFrame(state, nan_to_null=True),
+            **roster_tables(self.system, must_take, self._timeline, pl.Series(self._starts)),
         }
 
     def handover(self, tables: dict[str, pl.DataFrame]) -> tuple[pl.DataFrame, pl.DataFrame]:

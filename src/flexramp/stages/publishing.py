@@ -1,39 +1,53 @@
 """A trade date's reports as files, for readers who should not open the database."""
 
+from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
 
 import polars as pl
 
+from flexramp.clock import Month
 from flexramp.errors import StoreError
 from flexramp.files import replacing
 from flexramp.report.catalogue import reports
-from flexramp.report.views import has_trade_date, in_zone, read_report
+from flexramp.report.views import has_trade_date, in_zone, read_month, read_report
 from flexramp.store.faults import cause
 from flexramp.workspace import Workspace
 
 RECEIPT = "runs"
 """The report that is written last, so that it shows which runs the other files come from."""
+OF_A_SETTLED_DAY = ("daily_lines", "daily_statements", "settlements")
+OF_A_MONTH = ("allocations", "statement_versions", "statements")
 
 
-def published_path(workspace: Workspace, report: str, day: date) -> Path:
+def published_path(workspace: Workspace, report: str, day: date | Month) -> Path:
     return workspace.output / report / f"{day}.parquet"
 
 
 def publish(workspace: Workspace, day: date) -> list[str]:
     """Replace the date's file of each report, and name the reports that have rows."""
-    names = sorted(reports(), key=lambda name: name == RECEIPT)
+    names = sorted(reports(), key=lambda name: (name == RECEIPT, name == OF_A_SETTLED_DAY[-1]))
     with workspace.database.read() as session:
         tables = {n: read_report(session, n, day) for n in names if has_trade_date(session, n)}
     # Until the last file is written, the receipt must not vouch for a mix of old and new ones.
     published_path(workspace, RECEIPT, day).unlink(missing_ok=True)
     for name, rows in tables.items():
-        path = published_path(workspace, name, day)
-        try:
-            _replace(path, in_zone(rows, workspace.settings.time_zone))
-        except (OSError, pl.exceptions.ComputeError) as error:
-            raise StoreError(f"{path}: cannot be written: {cause(error)}") from error
+        _write(workspace, name, day, rows)
     return [name for name, rows in tables.items() if not rows.is_empty()]
+
+
+def publish_month(workspace: Workspace, month: Month, day_ids: Mapping[date, int]) -> None:
+    """Replace the month's statements, and the files of each date that was settled since its own."""
+    for day, day_id in day_ids.items():
+        if _published_day_id(workspace, day) != day_id:
+            with workspace.database.read() as session:
+                tables = {name: read_report(session, name, day) for name in OF_A_SETTLED_DAY}
+            for name, rows in tables.items():
+                _write(workspace, name, day, rows)
+    with workspace.database.read() as session:
+        tables = {name: read_month(session, name, month) for name in OF_A_MONTH}
+    for name, rows in tables.items():
+        _write(workspace, name, month, rows)
 
 
 def published_runs(workspace: Workspace, day: date) -> dict[str, str]:
@@ -43,6 +57,22 @@ def published_runs(workspace: Workspace, day: date) -> dict[str, str]:
             return dict(pl.read_parquet(file, columns=["stage", "run_id"]).iter_rows())
     except (OSError, pl.exceptions.PolarsError):
         return {}
+
+
+def _published_day_id(workspace: Workspace, day: date) -> int | None:
+    try:
+        with published_path(workspace, OF_A_SETTLED_DAY[-1], day).open("rb") as file:
+            return int(pl.read_parquet(file, columns=["day_id"]).item())
+    except (OSError, ValueError, pl.exceptions.PolarsError):
+        return None
+
+
+def _write(workspace: Workspace, name: str, period: date | Month, rows: pl.DataFrame) -> None:
+    path = published_path(workspace, name, period)
+    try:
+        _replace(path, in_zone(rows, workspace.settings.time_zone))
+    except (OSError, pl.exceptions.ComputeError) as error:
+        raise StoreError(f"{path}: cannot be written: {cause(error)}") from error
 
 
 def _replace(path: Path, rows: pl.DataFrame) -> None:

@@ -18,7 +18,8 @@ def _migrations() -> list[str]:
 
 @cache
 def _views() -> str:
-    return "\n".join(sql_text(f"reports/{name}") for name in sql_names("reports"))
+    folders = "views", "reports"
+    return "\n".join(sql_text(f"{each}/{name}") for each in folders for name in sql_names(each))
 
 
 def _views_digest() -> str:
@@ -73,10 +74,10 @@ def upgrade(session: Session, path: Path) -> None:
 
 def _apply(session: Session, stored_version: int) -> None:
     session.execute("BEGIN")
-    session.execute("DROP SCHEMA IF EXISTS reports CASCADE")
+    session.execute("DROP SCHEMA IF EXISTS reports CASCADE; DROP SCHEMA IF EXISTS shared CASCADE")
     for migration in _migrations()[stored_version:]:
         session.execute(migration)
-    session.execute("CREATE SCHEMA reports")
+    session.execute("CREATE SCHEMA shared; CREATE SCHEMA reports")
     session.execute(_views())
     session.execute(
         "UPDATE store_format SET version = ?, views_digest = ?", len(_migrations()), _views_digest()

@@ -1,0 +1,5 @@
+-- Every line of the monthly statements as last settled: those of its dates, and the allocation.
+CREATE VIEW reports.statement_lines AS
+SELECT * EXCLUDE (latest) FROM shared.version_lines
+WHERE latest
+ORDER BY month, participant, interval_start, resource, area, charge, rule, market, direction, pool, period;

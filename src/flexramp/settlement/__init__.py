@@ -1,0 +1,1 @@
+"""Awards and prices in, statement lines out. Start at `day.py`, then `allocation.py`."""

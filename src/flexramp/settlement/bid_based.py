@@ -1,0 +1,2 @@
+def settle_bids(cleared, accounts, settings):
+    raise NotImplementedError

@@ -1,0 +1,43 @@
+"""What a trade date is settled from."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from flexramp.terms import DesignName
+
+START = "interval_start"
+
+
+@dataclass(frozen=True)
+class Cleared:
+    """A date's market results, as they are stored.
+
+    intervals: interval_start and hour_ending, for every five minutes of the date.
+    resources: resource, area, category (`supply` or `intertie`), and what its forecast error
+        `follows`: its `forecast`, its `schedule`, or nothing if the market dispatches it.
+    schedules, balances: the columns of those reports, with RTD's last rows of the date before.
+    blocks: resource, interval_start, its local minute and the mw of each self-scheduled intertie,
+        for every five minutes from ten before the date until half an hour after it.
+    """
+
+    design: DesignName
+    intervals: pl.DataFrame
+    resources: pl.DataFrame
+    schedules: pl.DataFrame
+    balances: pl.DataFrame
+    blocks: pl.DataFrame
+
+
+@dataclass(frozen=True)
+class Readings:
+    """What the user has supplied for the date. Any of them may be empty.
+
+    owners: participant, and either resource, or area and its share of that area's load.
+    meters: interval_start, mw, and either resource, or area and optionally participant.
+    adjustments: interval_start, resource, and the mw of import that were added to its schedule.
+    """
+
+    owners: pl.DataFrame
+    meters: pl.DataFrame
+    adjustments: pl.DataFrame
