@@ -1,0 +1,156 @@
+"""Cleared dates into statements, through the store, without Prefect."""
+
+from datetime import date
+from decimal import Decimal
+
+import polars as pl
+import pytest
+
+from flexramp.clock import Month
+from flexramp.errors import HistoryError, InputError
+from flexramp.report.statements import summarise_month
+from flexramp.report.views import read_month, read_report
+from flexramp.stages import publishing, settling
+from tests.stages.test_clearing import run
+from tests.support import copy_workspace, exported, make_market, store, synthetic_forecasts, table
+
+DAY, JUNE = date(2021, 6, 12), Month.parse("2021-06")
+RUNS = slice(40)
+
+
+@pytest.fixture(scope="module")
+def cleared(ingested, tmp_path_factory):
+    """The first two hours of a date through all markets. Ramp is scarce, so it has a price."""
+    folder = copy_workspace(ingested, tmp_path_factory.mktemp("cleared")).root
+    workspace = make_market(folder, market="", settings='method = "histogram"')
+    tables = {
+        "resources": "name,bus,min_mw,max_mw,price,ramp_mw_per_min,flexible,scheduling_point\n"
+        "=slow,A,0,1000,20,1,true,\nquick,A,0,400,50,3,true,\ntie,A,10,10,0,,false,border\n",
+        "scheduling_points": "name,bus\nborder,A\n",
+        "resources_series": "name,interval_start,min_mw,max_mw\ntie,2021-06-12T01:00:00,60,60\n",
+    }
+    for name, text in tables.items():
+        (workspace.root / "system" / f"{name}.csv").write_text(text)
+    run(workspace, DAY, RUNS)
+    return workspace
+
+
+@pytest.fixture
+def workspace(cleared, tmp_path):
+    return copy_workspace(cleared, tmp_path)
+
+
+def settle(workspace):
+    dates = settling.cleared_dates(workspace, JUNE)
+    days = {day: settling.settle_date(workspace, day, "test")[0] for day in dates}
+    record, new = settling.settle_month(workspace, JUNE, days, "test")
+    publishing.publish_month(workspace, JUNE, {day: each.day_id for day, each in days.items()})
+    return record.version, new
+
+
+def report(workspace, name):
+    with workspace.database.read() as session:
+        return read_month(session, name, JUNE)
+
+
+def amounts(rows, column="amount"):
+    sums = rows.group_by("participant", "charge").agg(pl.sum(column))
+    return {(who, charge): amount for who, charge, amount in sums.rows() if amount}
+
+
+def meter(workspace, resource, mw, start="2021-06-12T00:30:00-07:00"):
+    (path := workspace.root / "meters.csv").write_text(
+        f"resource,interval_start,mw\n{resource},{start},{mw}\n"
+    )
+    with workspace.database.write() as session:
+        session.execute(
+            "INSERT INTO meters BY NAME SELECT 1000 + (SELECT count(*) FROM meters) AS file_id, * "
+            "FROM read_csv(?)",
+            str(path),
+        )
+
+
+def test_statements_balance_and_are_the_sum_of_lines_that_follow_from_the_market(workspace):
+    assert settle(workspace) == (1, True)
+    statements, lines = report(workspace, "statements"), report(workspace, "statement_lines")
+    assert statements["amount"].dtype == pl.Decimal(18, 2)
+    assert statements["amount"].sum() == 0
+    assert amounts(statements) == amounts(lines)
+    assert set(statements["charge"]) == {"movement", "uncertainty", "uncertainty allocation"}
+    assert "no meter readings" in statements["note"][0]
+    assert "only 1 of the month's 30 dates" in statements["note"][0]
+    assert "'=slow" in exported(workspace, "statements", DAY, DAY)
+    assert exported(workspace, "statements", date(2021, 7, 1)).count("\n") == 1
+
+    with workspace.database.read() as session:
+        fmm = read_report(session, "schedules", DAY).filter(market="fmm", resource="quick")
+    due = (fmm["up_mw"] * fmm["up_price"] + fmm["down_mw"] * fmm["down_price"]).sum() / 4
+    paid = lines.filter(resource="quick", rule="FMM award")["amount"]
+    assert due > 100
+    assert float(paid.sum()) == pytest.approx(due, abs=0.005 * len(paid))
+
+
+def test_a_self_scheduled_intertie_moves_on_its_prescribed_ramp(workspace):
+    settle(workspace)
+    lines = report(workspace, "statement_lines").filter(resource="tie", rule="FMM movement")
+    assert set(lines["mw"].abs()) == {Decimal("2.7778"), Decimal("11.1111")}
+
+
+def test_a_daily_statement_leaves_out_what_waits_for_the_month(workspace):
+    settle(workspace)
+    daily = pl.read_parquet(workspace.output / "daily_statements" / f"{DAY}.parquet")
+    monthly = pl.read_parquet(workspace.output / "statements" / "2021-06.parquet")
+    assert amounts(daily) == amounts(monthly.filter(charge="movement"))
+
+
+def test_a_resettlement_keeps_the_earlier_statement_and_shows_the_difference(workspace):
+    settle(workspace)
+    first, first_lines = report(workspace, "statements"), report(workspace, "statement_lines")
+    assert settle(workspace) == (1, False)
+
+    priced = table(workspace, "schedules").filter(
+        pl.col("up_mw") * pl.col("up_price") > 1, market="rtd", resource="quick"
+    )
+    meter(workspace, "quick", 900, priced["interval_start"][0])
+    assert settle(workspace) == (2, True)
+    second, versions = report(workspace, "statements"), report(workspace, "statement_versions")
+    assert amounts(versions.filter(version=1)) == amounts(first)
+    assert report(workspace, "superseded_lines").equals(first_lines)
+    old, new = amounts(first), amounts(second)
+    changes = {key: new.get(key, 0) - old.get(key, 0) for key in old | new}
+    assert amounts(versions.filter(version=2), "difference") == {
+        key: change for key, change in changes.items() if change
+    }
+    assert changes["quick", "uncertainty rescission"] < 0
+    assert "Difference" in summarise_month(workspace, JUNE).sections[1].rows.columns
+    published = pl.read_parquet(workspace.output / "daily_lines" / f"{DAY}.parquet")
+    assert "uncertainty rescission" in published["charge"]
+
+
+def test_a_date_that_is_cleared_again_shows_no_statement_until_it_is_settled_again(workspace):
+    settle(workspace)
+    run(workspace, DAY, slice(6))
+    assert exported(workspace, "daily_statements").count("\n") == 1
+    assert settle(workspace) == (2, True)
+
+
+def test_a_statement_on_a_clearing_that_is_out_of_date_says_so(workspace):
+    store(workspace, synthetic_forecasts(DAY, DAY).with_columns(pl.col("demand_mw") + 1))
+    settle(workspace)
+    assert "a clearing that is out of date" in report(workspace, "statements")["note"][0]
+
+
+def test_a_date_that_cannot_be_settled_is_named_and_stores_nothing(workspace):
+    meter(workspace, "tie", 5)
+    with pytest.raises(InputError, match="2021-06-12: resource tie has meter readings"):
+        settle(workspace)
+    assert report(workspace, "statements").is_empty()
+
+
+def test_a_date_from_an_earlier_release_says_how_to_clear_it_again(workspace):
+    with workspace.database.write() as session:
+        session.execute("DELETE FROM resources")
+    with pytest.raises(HistoryError, match="run --date 2021-06-12 --force"):
+        settle(workspace)
+    with pytest.raises(HistoryError, match="2021-07: none of its dates is cleared"):
+        settling.cleared_dates(workspace, Month.parse("2021-07"))
