@@ -26,8 +26,9 @@ CREATE TABLE blocks (
 );
 
 -- What users supply. Rows are only added: of those with one key, the latest file's holds.
-CREATE TABLE meters (
+CREATE TABLE readings (
     file_id INTEGER NOT NULL,
+    kind VARCHAR NOT NULL,  -- meter or adjustment
     interval_start TIMESTAMPTZ NOT NULL,  -- of five minutes
     resource VARCHAR,
     area VARCHAR,
@@ -35,16 +36,9 @@ CREATE TABLE meters (
     mw DOUBLE NOT NULL
 );
 
-CREATE TABLE adjustments (
-    file_id INTEGER NOT NULL,
-    interval_start TIMESTAMPTZ NOT NULL,
-    resource VARCHAR NOT NULL,
-    mw DOUBLE NOT NULL
-);
-
 CREATE TABLE owners (
     file_id INTEGER NOT NULL,
-    from_date DATE,
+    from_date DATE NOT NULL,
     resource VARCHAR,
     area VARCHAR,
     participant VARCHAR NOT NULL,

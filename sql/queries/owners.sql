@@ -2,6 +2,6 @@
 -- file gave them. Variable: trade_date.
 SELECT resource, area, participant, share
 FROM owners
-WHERE from_date IS NULL OR from_date <= getvariable('trade_date')
-QUALIFY rank() OVER (PARTITION BY resource, area ORDER BY from_date DESC NULLS LAST, file_id DESC) = 1
+WHERE from_date <= getvariable('trade_date')
+QUALIFY rank() OVER (PARTITION BY resource, area ORDER BY from_date DESC, file_id DESC) = 1
 ORDER BY ALL;

@@ -7,10 +7,6 @@ SELECT
             AND trade_date BETWEEN getvariable('trade_date') - 1 AND getvariable('trade_date')
     ) AS clearings,
     (
-        SELECT max(file_id) FROM meters
+        SELECT max(file_id) FROM readings
         WHERE interval_start >= getvariable('span_start') AND interval_start < getvariable('span_end')
-    ) AS meters,
-    (
-        SELECT max(file_id) FROM adjustments
-        WHERE interval_start >= getvariable('span_start') AND interval_start < getvariable('span_end')
-    ) AS adjustments;
+    ) AS readings;

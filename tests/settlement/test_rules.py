@@ -3,7 +3,7 @@
 import polars as pl
 import pytest
 
-from flexramp.errors import InputError, SettlementError
+from flexramp.errors import SettlementError
 from flexramp.settlement.allocation import allocate
 from flexramp.settlement.day import require_balance
 from flexramp.settlement.lines import priced, shared
@@ -150,11 +150,11 @@ def test_names_that_the_system_lacks_are_noted():
     )
 
 
-def test_an_adjustment_of_a_generator_is_refused():
-    with pytest.raises(InputError, match="resource G has operational adjustments, but is no"):
-        settle(
-            cleared([{"resource": "G"}], [{}]), readings(adjustments=[{"resource": "G", "mw": 1}])
-        )
+def test_an_adjustment_of_a_generator_is_not_used_and_the_statement_says_so():
+    results = cleared([{"resource": "G", "up_mw": 5, "up_price": 9}], [{}])
+    settled = settle(results, readings(adjustments=[{"resource": "G", "mw": 1}]))
+    assert settled.lines.equals(settle(results).lines)
+    assert "adjustments: not used for G, as it is no intertie" in settled.notes
 
 
 def test_lines_that_do_not_balance_are_refused():

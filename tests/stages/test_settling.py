@@ -7,12 +7,13 @@ import polars as pl
 import pytest
 
 from flexramp.clock import Month
-from flexramp.errors import HistoryError, InputError
+from flexramp.errors import HistoryError
 from flexramp.report.statements import summarise_month
 from flexramp.report.views import read_month, read_report
 from flexramp.stages import publishing, settling
+from flexramp.stages.ingest import ingest_file
 from tests.stages.test_clearing import run
-from tests.support import copy_workspace, exported, make_market, store, synthetic_forecasts, table
+from tests.support import copy_workspace, exported, make_market, size, store, synthetic_forecasts, table
 
 DAY, JUNE = date(2021, 6, 12), Month.parse("2021-06")
 RUNS = slice(40)
@@ -60,14 +61,9 @@ def amounts(rows, column="amount"):
 
 def meter(workspace, resource, mw, start="2021-06-12T00:30:00-07:00"):
     (path := workspace.root / "meters.csv").write_text(
-        f"resource,interval_start,mw\n{resource},{start},{mw}\n"
+        f"resource,interval_start,metered_mw\n{resource},{start},{mw}\n"
     )
-    with workspace.database.write() as session:
-        session.execute(
-            "INSERT INTO meters BY NAME SELECT 1000 + (SELECT count(*) FROM meters) AS file_id, * "
-            "FROM read_csv(?)",
-            str(path),
-        )
+    ingest_file(workspace, path)
 
 
 def test_statements_balance_and_are_the_sum_of_lines_that_follow_from_the_market(workspace):
@@ -135,16 +131,20 @@ def test_a_date_that_is_cleared_again_shows_no_statement_until_it_is_settled_aga
 
 
 def test_a_statement_on_a_clearing_that_is_out_of_date_says_so(workspace):
+    size(workspace, DAY)
     store(workspace, synthetic_forecasts(DAY, DAY).with_columns(pl.col("demand_mw") + 1))
     settle(workspace)
     assert "a clearing that is out of date" in report(workspace, "statements")["note"][0]
 
 
-def test_a_date_that_cannot_be_settled_is_named_and_stores_nothing(workspace):
-    meter(workspace, "tie", 5)
-    with pytest.raises(InputError, match="2021-06-12: resource tie has meter readings"):
-        settle(workspace)
-    assert report(workspace, "statements").is_empty()
+def test_a_resource_is_paid_to_its_owner(workspace):
+    settle(workspace)
+    before = amounts(report(workspace, "statements"))
+    (path := workspace.root / "owners.csv").write_text("participant,resource\nAcme,quick\n")
+    ingest_file(workspace, path)
+    assert settle(workspace) == (2, True)
+    after = amounts(report(workspace, "statements"))
+    assert after == {(who.replace("quick", "Acme"), what): v for (who, what), v in before.items()}
 
 
 def test_a_date_from_an_earlier_release_says_how_to_clear_it_again(workspace):

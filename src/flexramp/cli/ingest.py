@@ -24,7 +24,7 @@ ForceOption = Annotated[
 def ingest(
     files: FilesArgument, force: ForceOption = False, workspace: WorkspaceOption = None
 ) -> None:
-    """Store forecast files.
+    """Store files of forecasts, capacities, meter readings, adjustments or owners.
 
     Each is stored whole or not at all. A bad file does not stop the others.
 

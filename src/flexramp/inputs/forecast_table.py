@@ -1,7 +1,6 @@
 """The forecast table's pieces as checked rows, one a key."""
 
 import unicodedata
-from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from difflib import get_close_matches
@@ -12,12 +11,10 @@ import polars as pl
 
 from flexramp.errors import InputError
 from flexramp.file_settings import Reading
-from flexramp.inputs import limits
+from flexramp.inputs.gathering import Gathering
 from flexramp.inputs.reading.header import letters
-from flexramp.inputs.reading.repeated_hour import settle
-from flexramp.inputs.reading.times import START, TIME_COLUMNS, interval_starts, time_column
+from flexramp.inputs.reading.times import START, TIME_COLUMNS, time_column
 from flexramp.inputs.tables import Table
-from flexramp.phrases import count
 from flexramp.terms import FOOTPRINT, INTERVAL_MINUTES, PARTS, PASS_GROUP, VINTAGES
 
 SERIES: Final = ("area", "market", "vintage")
@@ -34,59 +31,19 @@ class ForecastRows:
     """Gathers pieces. Names are kept as codes, so that a row takes about 40 bytes."""
 
     def __init__(self, time_zone: str, reading: Reading) -> None:
-        self._time_zone, self._reading = time_zone, reading
-        self._frames: list[pl.DataFrame] = []
-        self._unsure: list[pl.DataFrame] = []
-        self._offsets = [0]
-        self._origins: list[tuple[str, str, Sequence[int]]] = []
+        self._gathering = Gathering(time_zone, reading)
         self._areas: dict[str, str] = {}
         self._blank: dict[str, set[str]] = defaultdict(set)
         self._filled: dict[str, set[str]] = defaultdict(set)
-        self.notes: list[str] = []
+        self.notes = self._gathering.notes
 
     def add(self, table: Table) -> None:
-        rows, late = self._rows(table)
-        unsure = (late != rows[START]).arg_true()
-        self._unsure.append(pl.DataFrame({"row": unsure + self._offsets[-1], "late": late[unsure]}))
-        self._frames.append(rows)
-        given = [name for name in VALUES if name in table.cells.columns]
-        for known in rows.group_by("area").agg(pl.col(given).count()).iter_rows(named=True):
-            for name in given:
-                (self._filled if known[name] else self._blank)[name].add(known["area"])
-        self._offsets.append(self._offsets[-1] + rows.height)
-        self._origins.append(
-            (f"{table.name}, {table.sheet.source.unit}", time_column(table), table.lines)
-        )
-        if self._offsets[-1] > limits.ROWS:
-            raise InputError(f"{table.name}: more than the limit of {limits.ROWS:,} rows")
-
-    def finish(self) -> pl.DataFrame:
-        rows, unsure = pl.concat(self._frames), pl.concat(self._unsure)
-        self._frames.clear()
-        starts = settle(rows.select(SERIES), rows[START], unsure, self._reading, self._place)
-        if skipped := starts.null_count() - rows[START].null_count():
-            self.notes.append(f"left out {count(skipped, 'row')} of the repeated autumn hour")
-        rows = rows.with_columns(starts)
-        for name, blank in self._blank.items():
-            if names := sorted(blank - self._filled[name]):
-                self.notes.append(
-                    f"{name} is empty throughout for {', '.join(names)}, which means unknown. "
-                    "If there is none, write 0"
-                )
-        if (repeated := _repeated_rows(rows)).is_empty():
-            return rows.drop_nulls(START) if starts.has_nulls() else rows
-        merged = self._merged(rows[repeated].with_columns(row=repeated))
-        keep = starts.is_not_null().scatter(repeated, False)
-        return pl.concat([rows.filter(keep), merged])
-
-    def _rows(self, table: Table) -> tuple[pl.DataFrame, pl.Series]:
         table.require(*SERIES)
-        column = time_column(table)
+        time_column(table)
         given = [name for name in VALUES if name in table.cells.columns]
         if not given:
             table.lacks("demand_mw, solar_mw or wind_mw")
-        if unread := unread_columns(table, (*SERIES, *TIME_COLUMNS), VALUES):
-            self.notes.append(f"did not read {count(len(unread), 'column')}: {', '.join(unread)}")
+        self._gathering.note_unread(unread_columns(table, (*SERIES, *TIME_COLUMNS), VALUES))
         area = areas(table, self._areas)
         market, minutes = table.by_distinct("market", _markets)
         (vintage,) = table.by_distinct("vintage", _vintages)
@@ -94,36 +51,32 @@ class ForecastRows:
         table.refuse(hourly & (vintage != "advisory"), "vintage", "must be advisory in day-ahead")
         values = pl.DataFrame([table.megawatts(name) for name in given])
         blank = values.select(pl.all_horizontal(pl.all().is_null())).to_series()
-        early, late = interval_starts(table, self._time_zone, minutes, blank)
-        # Every zone is a whole number of quarter hours from UTC, but not of hours.
-        clock = early
-        if hourly.any():
-            clock = early.dt.convert_time_zone(self._time_zone).dt.replace_time_zone(None)
-        off_grid = clock.dt.epoch("us") % (minutes * 60_000_000) != 0
-        edge = "start" if column == START else "end"
-        table.refuse(off_grid, column, f"is not the {edge} of an interval of its market")
-        rows = pl.DataFrame([area, market, vintage, early.alias(START), *values]).with_columns(
+        rows = pl.DataFrame([area, market, vintage, *values]).with_columns(
             *(pl.lit(None, pl.Float64).alias(name) for name in VALUES if name not in given),
             *(pl.lit(name not in given).alias(no) for name, no in zip(VALUES, ABSENT, strict=True)),
         )
-        return rows.select(*KEY, *VALUES, *ABSENT).rechunk(), late
+        rows = rows.select(*SERIES, *VALUES, *ABSENT)
+        self._gathering.add(table, rows, minutes, blank, "an interval of its market")
+        for known in rows.group_by("area").agg(pl.col(given).count()).iter_rows(named=True):
+            for name in given:
+                (self._filled if known[name] else self._blank)[name].add(known["area"])
 
-    def _merged(self, repeats: pl.DataFrame) -> pl.DataFrame:
-        """Rows of one key may repeat or complete each other, but not differ."""
-        first = {name: pl.col(name).drop_nulls().first() for name in VALUES}
-        differs = pl.any_horizontal(pl.col(name) != first[name].over(KEY) for name in VALUES)
-        clashes = repeats.with_columns(first_row=pl.col("row").first().over(KEY)).filter(differs)
-        for row, first_row in clashes.select("row", "first_row").head(1).rows():
-            raise InputError(
-                f"{self._place(row)}: this interval comes a second time, with other values than "
-                f"at {self._place(first_row)}"
-            )
-        return repeats.group_by(KEY, maintain_order=True).agg(*first.values(), pl.col(ABSENT).all())
-
-    def _place(self, row: int) -> str:
-        piece = bisect_right(self._offsets, row) - 1
-        file, column, lines = self._origins[piece]
-        return f"{file} {lines[row - self._offsets[piece]]}, {column}"
+    def finish(self) -> pl.DataFrame:
+        rows = self._gathering.finish(SERIES).select(*KEY, *VALUES, *ABSENT)
+        for name, blank in self._blank.items():
+            if names := sorted(blank - self._filled[name]):
+                self.notes.append(
+                    f"{name} is empty throughout for {', '.join(names)}, which means unknown. "
+                    "If there is none, write 0"
+                )
+        if (repeated := _repeated_rows(rows)).is_empty():
+            return rows.drop_nulls(START) if rows[START].has_nulls() else rows
+        repeats = rows[repeated].with_columns(row=repeated)
+        self._gathering.refuse_clashes(repeats, KEY, *VALUES)
+        merged = repeats.group_by(KEY, maintain_order=True).agg(
+            pl.col(VALUES).drop_nulls().first(), pl.col(ABSENT).all()
+        )
+        return pl.concat([rows.filter(rows[START].is_not_null().scatter(repeated, False)), merged])
 
 
 def area_spelling(name: str) -> str:
@@ -131,16 +84,16 @@ def area_spelling(name: str) -> str:
     return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
 
 
-def areas(table: Table, seen: dict[str, str]) -> pl.Series:
+def areas(table: Table, seen: dict[str, str], *, optional: bool = False) -> pl.Series:
     """`seen` gathers the file's names by their `area_spelling`."""
 
     def read(few: Table) -> pl.DataFrame:
         few.refuse_totals("area")
-        # `export` puts an apostrophe before a name that a spreadsheet would run as a formula.
-        names = few.text("area").str.replace(r"^'([=\-@\x{FF1D}\x{FF0B}\x{FF0D}\x{FF20}])", "$1")
+        names = few.names("area")
+        few.refuse(names.is_null() & (not optional), "area", "is not allowed")
         reserved = names.is_in([FOOTPRINT, PASS_GROUP]) | names.str.contains("+", literal=True)
         few.refuse(reserved, "area", "is a name kept for groups of areas")
-        for name in names:
+        for name in names.drop_nulls():
             if (first := seen.setdefault(area_spelling(name), name)) != name:
                 few.refuse(names == name, "area", f"is spelt {first!r} above. Use one spelling")
         return names.cast(pl.Categorical).to_frame()

@@ -1,7 +1,7 @@
-"""A file that a user ingests: an OASIS report, the forecast table, or the capacity table."""
+"""A file that a user ingests: an OASIS report, or one of the tables that its columns tell apart."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
 from typing import Final
@@ -10,16 +10,18 @@ import polars as pl
 
 from flexramp.errors import InputError
 from flexramp.file_settings import Reading
-from flexramp.inputs import capacities
+from flexramp.inputs import capacities, owners, readings
 from flexramp.inputs.containers import Member, unpack
 from flexramp.inputs.forecast_table import SERIES, VALUES, ForecastRows
 from flexramp.inputs.reading.header import Vocabulary
 from flexramp.inputs.reading.times import HOUR_ENDING, INTERVAL, TIME_COLUMNS, TRADE_DATE
 from flexramp.inputs.tables import Table, read_pieces
 
+KINDS: Final = ("forecasts", "capacities", "readings", "owners")
+NUMBERS: Final = (*VALUES, *capacities.COLUMNS, *readings.METERED, *readings.ADJUSTED, owners.SHARE)
 VOCABULARY: Final = Vocabulary(
-    columns=(*SERIES, *TIME_COLUMNS, *VALUES, *capacities.COLUMNS),
-    numbers=(*VALUES, *capacities.COLUMNS),
+    columns=(*SERIES, *TIME_COLUMNS, *NUMBERS, *owners.HOLDERS, readings.MINUTES),
+    numbers=NUMBERS,
     aliases={
         "date": TRADE_DATE,
         "opr_dt": TRADE_DATE,
@@ -49,7 +51,10 @@ class Capacities:
     notes: tuple[str, ...] = ()
 
 
-def read_file(path: Path, time_zone: str, reading: Reading | None = None) -> Forecasts | Capacities:
+Content = Forecasts | Capacities | readings.Readings | owners.Owners
+
+
+def read_file(path: Path, time_zone: str, reading: Reading | None = None) -> Content:
     """The columns tell which table it is. The members of a zip are read as one table."""
     from flexramp.inputs.oasis import read_oasis  # It imports this module.
 
@@ -61,17 +66,28 @@ def read_file(path: Path, time_zone: str, reading: Reading | None = None) -> For
     notes: list[str] = []
     tables = _tables(members, reading, notes)
     first = next(tables)
-    is_capacity, tables = _is_capacity(first), chain([first], tables)
+    kind, tables = _kind(first), chain([first], tables)
     del first
-    if is_capacity:
-        return Capacities(capacities.capacity_rows(tables), tuple(notes))
+    content: Content
+    if kind == "capacities":
+        content = Capacities(capacities.capacity_rows(tables))
+    elif kind == "readings":
+        content = readings.read_readings(tables, time_zone, reading)
+    elif kind == "owners":
+        content = owners.read_owners(tables)
+    else:
+        content = _forecasts(path, tables, time_zone, reading)
+    return replace(content, notes=tuple(dict.fromkeys((*notes, *content.notes))))
+
+
+def _forecasts(path: Path, tables: Iterator[Table], time_zone: str, reading: Reading) -> Forecasts:
     gathered = ForecastRows(time_zone, reading)
     for table in tables:
         gathered.add(table)
     rows = gathered.finish()
     if rows.is_empty():
         raise InputError(f"{path}: none of its rows is of an interval that can be stored")
-    return Forecasts(rows, tuple(dict.fromkeys(notes + gathered.notes)))
+    return Forecasts(rows, tuple(gathered.notes))
 
 
 def _tables(members: list[Member], reading: Reading, notes: list[str]) -> Iterator[Table]:
@@ -80,18 +96,28 @@ def _tables(members: list[Member], reading: Reading, notes: list[str]) -> Iterat
         for table in read_pieces(member, VOCABULARY, reading):
             if table.cells.is_empty():
                 raise InputError(f"{table.name}: the file has a header but no rows")
-            kinds.add(_is_capacity(table))
+            kinds.add(_kind(table))
             if len(kinds) > 1:
-                raise InputError(f"{table.name}: forecasts and capacities need separate files")
+                both = " and ".join(sorted(kinds, key=KINDS.index))
+                raise InputError(f"{table.name}: {both} need separate files")
             yield table
         notes += table.sheet.source.notes
 
 
-def _is_capacity(table: Table) -> bool:
+def _kind(table: Table) -> str:
     columns = set(table.cells.columns)
     if columns & set(VALUES) and columns & set(capacities.COLUMNS):
         raise InputError(
             f"{table.name}: forecasts and capacities need separate files. Or leave the capacities "
             "out with ignore in [files]"
         )
-    return bool(columns & set(capacities.COLUMNS))
+    if columns & set(capacities.COLUMNS):
+        return "capacities"
+    if columns & set(VALUES):
+        return "forecasts"
+    if columns & {*readings.METERED, *readings.ADJUSTED}:
+        return "readings"
+    if "vintage" in columns or not columns & {"resource", "participant"}:
+        return "forecasts"
+    timed = columns & set(TIME_COLUMNS) - {TRADE_DATE}
+    return "readings" if timed else "owners"

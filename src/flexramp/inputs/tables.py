@@ -98,6 +98,11 @@ class Table:
             self.refuse(values.str.contains(r"[^\x00-\x7f]"), column, cause)
         return values
 
+    def names(self, column: str) -> pl.Series:
+        """Without the apostrophe that `export` puts before a name that reads as a formula."""
+        formula = r"^'([=\-@\x{FF1D}\x{FF0B}\x{FF0D}\x{FF20}])"
+        return self.optional_text(column).str.replace(formula, "$1")
+
     def flags(self, column: str) -> pl.Series:
         words = self.optional_text(column).str.to_lowercase()
         self.refuse(~words.is_in(list(FLAGS)), column, "is not true or false")

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from flexramp.errors import InputError
 from flexramp.phrases import count
 from flexramp.settlement.inputs import START, Cleared, Readings
 from flexramp.settlement.lines import rounded
@@ -34,7 +33,6 @@ def open_accounts(cleared: Cleared, readings: Readings) -> Accounts:
     intervals = cleared.intervals.select(
         START, period=pl.when(peak).then(pl.lit("peak")).otherwise(pl.lit("off-peak"))
     )
-    _refuse_misplaced(cleared, readings)
     resources, loads = (each(cleared, readings, intervals) for each in (_resources, _loads))
     notes = tuple(_notes(cleared, readings, resources, loads))
     zero = rounded(pl.col("deviation_mw").fill_null(0))
@@ -58,7 +56,8 @@ def _resources(cleared: Cleared, readings: Readings, intervals: pl.DataFrame) ->
         readings.adjustments.select(*keys, adjusted_mw="mw"),
     ):
         rows = rows.join(table, on=keys, how="left", maintain_order="left")
-    deviation_mw = pl.coalesce("adjusted_mw", pl.col("metered_mw") - pl.col("energy_mw"))
+    uninstructed_mw, intertie = pl.col("metered_mw") - pl.col("energy_mw"), pl.col("category") == "intertie"
+    deviation_mw = pl.when(intertie).then("adjusted_mw").otherwise(uninstructed_mw)
     return rows.with_columns(deviation_mw=deviation_mw).drop("energy_mw", "adjusted_mw")
 
 
@@ -95,17 +94,6 @@ def _loads(cleared: Cleared, readings: Readings, intervals: pl.DataFrame) -> pl.
     )
 
 
-def _refuse_misplaced(cleared: Cleared, readings: Readings) -> None:
-    """Either would change nothing, and the user would not know."""
-    for table, category, cause in (
-        (readings.meters, "intertie", "has meter readings, but an intertie deviates by adjustment"),
-        (readings.adjustments, "supply", "has operational adjustments, but is no intertie"),
-    ):
-        wrong = cleared.resources.filter(category=category).join(table, on="resource", how="semi")
-        if len(wrong):
-            raise InputError(f"resource {wrong['resource'].min()!s} {cause}")
-
-
 def _notes(
     cleared: Cleared, readings: Readings, resources: pl.DataFrame, loads: pl.DataFrame
 ) -> Iterator[str]:
@@ -116,17 +104,24 @@ def _notes(
         yield NO_METERS
     elif missing := metered.null_count():
         yield f"{missing:,} of {len(metered):,} readings are missing: those deviations are zero"
+    yield from _unused(cleared, readings, loads)
+
+
+def _unused(cleared: Cleared, readings: Readings, loads: pl.DataFrame) -> Iterator[str]:
+    """Rows that change nothing, which the user would not otherwise know."""
     known = {"resource": cleared.resources, "area": loads}
-    tables = {
-        "owners": readings.owners,
-        "meters": readings.meters,
-        "adjustments": readings.adjustments,
-    }
-    for name, table in tables.items():
+    for name, table in vars(readings).items():
         for key in (key for key in known if key in table.columns):
             strays = table.drop_nulls(key).join(known[key], on=key, how="anti")[key].unique().sort()
             if len(strays):
                 yield f"{name}: {count(len(strays), key)} not in the system, such as {strays[0]}"
+    for table, category, cause in (
+        (readings.meters, "intertie", "meters: not used for {}, as an intertie has adjustments"),
+        (readings.adjustments, "supply", "adjustments: not used for {}, as it is no intertie"),
+    ):
+        wrong = cleared.resources.filter(category=category).join(table, on="resource", how="semi")
+        if len(wrong):
+            yield cause.format(wrong["resource"].min())
     own = readings.meters.drop_nulls(["area", "participant"]).join(loads, on="area", how="semi")
     if len(strays := own.join(loads, on=["area", "participant"], how="anti")["participant"]):
         yield f"meters: {strays.min()!s} owns no load in the area that it is metered in"

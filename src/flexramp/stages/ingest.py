@@ -13,10 +13,12 @@ import polars as pl
 from flexramp.errors import ChangingFileError, InputError
 from flexramp.file_settings import Reading, reading_for
 from flexramp.inputs.forecast_table import area_spelling
-from flexramp.inputs.forecasts import Capacities, Forecasts, read_file
+from flexramp.inputs.forecasts import Capacities, Content, Forecasts, read_file
+from flexramp.inputs.owners import Owners
 from flexramp.inputs.quality import Finding, check_forecasts
+from flexramp.inputs.readings import Readings
 from flexramp.phrases import count, printable
-from flexramp.store import history
+from flexramp.store import history, readings
 from flexramp.store.digests import digest
 from flexramp.store.history import Changes
 from flexramp.workspace import Workspace
@@ -26,6 +28,14 @@ Repeat = Literal["skip", "compare", "store"]
 
 COMPARED = timedelta(days=7)
 """How much history on either side of a file its rows are checked against."""
+
+STORES = {
+    Forecasts: (history.merge_forecasts, history.differing_forecasts),
+    Capacities: (history.merge_capacities, history.differing_capacities),
+    Readings: (readings.merge_readings, readings.differing_readings),
+    Owners: (readings.merge_owners, readings.differing_owners),
+}
+"""How each table is merged, and how its rows that a later file has corrected are counted."""
 
 Span = tuple[str, datetime, datetime]
 """An area, and the first and last instants of its history to check."""
@@ -75,7 +85,7 @@ def ingest_file(workspace: Workspace, path: Path, *, repeat: Repeat = "skip") ->
     reading = reading_for(path.name, workspace.settings.files)
     key = _file_key(path, time_zone, reading)
 
-    def read() -> Forecasts | Capacities:
+    def read() -> Content:
         try:
             return read_file(path, time_zone, reading)
         finally:  # Neither the rows nor the faults of half a file count.
@@ -89,7 +99,7 @@ def ingest(
     workspace: Workspace,
     name: str,
     key: str,
-    read: Callable[[], Forecasts | Capacities],
+    read: Callable[[], Content],
     repeat: Repeat = "skip",
 ) -> Ingested:
     """Store what `read` returns, unless `key` was stored before. No lock is held while reading."""
@@ -104,13 +114,15 @@ def ingest(
         overruled = _count_overruled(workspace, table, 0 if stored else earlier_id)
         if stored or overruled:
             return Ingested(name, already_stored=True, overruled=overruled)
-    merge = history.merge_forecasts if isinstance(table, Forecasts) else history.merge_capacities
+    merge, _ = STORES[type(table)]
     with workspace.database.write() as session:
         if repeat != "store" and history.is_stored(session, key):
             return Ingested(name, already_stored=True)
         file_id = history.add_file(session, name, key)
         changes = merge(session, file_id, table.rows)
-    rows, notes = table.rows.height, (*table.notes, *_namesakes(workspace, table.rows))
+    rows, notes = table.rows.height, table.notes
+    if isinstance(table, Forecasts | Capacities):
+        notes += tuple(_namesakes(workspace, table.rows))
     spans = _spans(table.rows) if isinstance(table, Forecasts) else []
     del table  # The checks need its memory.
     return Ingested(name, rows, changes, notes=notes, findings=_check(workspace, file_id, spans))
@@ -149,11 +161,10 @@ def _check(workspace: Workspace, file_id: int, spans: list[Span]) -> tuple[Findi
     return tuple(findings)
 
 
-def _count_overruled(workspace: Workspace, table: Forecasts | Capacities, after_id: int) -> int:
+def _count_overruled(workspace: Workspace, table: Content, after_id: int) -> int:
+    _, differing = STORES[type(table)]
     with workspace.database.read() as session:
-        if isinstance(table, Forecasts):
-            return history.differing_forecasts(session, table.rows, after_id)
-        return history.differing_capacities(session, table.rows, after_id)
+        return differing(session, table.rows, after_id)
 
 
 def _file_key(path: Path, time_zone: str, reading: Reading) -> str:

@@ -7,7 +7,7 @@ from datetime import date
 import polars as pl
 
 from flexramp.clock import Month
-from flexramp.errors import HistoryError, InputError, SettlementError
+from flexramp.errors import HistoryError, SettlementError
 from flexramp.phrases import count
 from flexramp.settlement.allocation import allocate
 from flexramp.settlement.day import require_balance, settle_day
@@ -45,8 +45,8 @@ def settle_date(workspace: Workspace, day: date, run_id: str) -> tuple[DayRecord
         readings = store.read_readings(session, day, settings)
     try:
         settled = settle_day(cleared, readings, settings.settlement)
-    except (InputError, SettlementError) as error:
-        raise type(error)(f"{day}: {error}") from error
+    except SettlementError as error:
+        raise SettlementError(f"{day}: {error}") from error
     with workspace.database.write() as session:
         record = store.add_day(session, day, settled, fingerprint, run_id, settings)
     return record, len(settled.lines)

@@ -50,7 +50,7 @@ def add_file(session: Session, name: str, digest: str) -> int:
 def merge_forecasts(session: Session, file_id: int, rows: pl.DataFrame) -> Changes:
     """Merge rows with the columns of the `forecasts` table, one a key."""
     totals = []
-    for span in _offer_slices(session, rows):
+    for span in offer_slices(session, rows):
         session.run("merge_forecasts", file_id=file_id, **span)
         totals += session.rows(
             "SELECT count(*) FILTER (added), count(*) FILTER (corrected), count(*) FROM changes"
@@ -67,7 +67,7 @@ def merge_capacities(session: Session, file_id: int, rows: pl.DataFrame) -> Chan
 
 def differing_forecasts(session: Session, rows: pl.DataFrame, after_id: int) -> int:
     """How many of these rows would correct what a file after `after_id` has stored."""
-    spans = _offer_slices(session, rows)
+    spans = offer_slices(session, rows)
     return sum(session.query("differing_forecasts", after_id=after_id, **s).item() for s in spans)
 
 
@@ -89,7 +89,7 @@ def is_latest(session: Session, digest: str) -> bool:
     return bool(session.value("SELECT arg_max(digest, file_id) = ? FROM files", digest))
 
 
-def _offer_slices(session: Session, rows: pl.DataFrame) -> Iterator[dict[str, object]]:
+def offer_slices(session: Session, rows: pl.DataFrame) -> Iterator[dict[str, object]]:
     """Offer each stretch of time as `incoming`, so that memory is bounded, and yield its span."""
     starts = rows["interval_start"]
     edges = []

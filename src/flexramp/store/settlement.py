@@ -88,7 +88,8 @@ def read_cleared(session: Session, day: date, settings: Settings) -> Cleared:
 
 def read_readings(session: Session, day: date, settings: Settings) -> Readings:
     _set_span(session, day, settings)
-    return Readings(*(session.query(name) for name in ("owners", "meters", "adjustments")))
+    rows = session.query("readings")
+    return Readings(session.query("owners"), *(rows.filter(kind=k) for k in ("meter", "adjustment")))
 
 
 def add_day(

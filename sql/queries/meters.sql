@@ -1,6 +1,0 @@
--- The latest meter reading of each resource and load, in each five minutes of a span.
--- Variables: span_start, span_end.
-SELECT resource, area, participant, interval_start, arg_max(mw, file_id) AS mw
-FROM meters
-WHERE interval_start >= getvariable('span_start') AND interval_start < getvariable('span_end')
-GROUP BY ALL;
