@@ -14,13 +14,16 @@ from flexramp.terms import TIMESTAMP
 ZONE, DAY, LONG_DAY = "America/Los_Angeles", date(2021, 6, 12), date(2021, 11, 7)
 TEXT = {"market", "resource", "area", "participant", "category", "follows", "up_pool", "down_pool"}
 SCHEDULE = "market interval_start resource energy_mw advisory_mw up_mw down_mw up_price down_price"
-SCHEDULE += " max_mw advisory_max_mw"
+SCHEDULE += " min_mw max_mw advisory_max_mw on self_committed lmp offered_cost commitment_cost"
+SCHEDULE += " reg_up_mw spin_mw non_spin_mw reg_down_mw spin_price converted_mw"
+SCHEDULE += " ramp_bid_up ramp_bid_down ramp_reach_up_mw ramp_reach_down_mw"
 BALANCE = "market interval_start area demand_mw advisory_demand_mw shortage_mw up_pool down_pool"
 BALANCE += " up_price down_price"
 
 
 def frame(columns, rows=(), **defaults):
     kinds = {"interval_start": TIMESTAMP, "minute": pl.Int8} | dict.fromkeys(TEXT, pl.String)
+    kinds |= dict.fromkeys(("on", "self_committed"), pl.Boolean)
     schema = {name: kinds.get(name, pl.Float64) for name in columns.split()}
     return pl.DataFrame([dict.fromkeys(schema) | defaults | row for row in rows], schema)
 
@@ -59,8 +62,8 @@ def readings(owners=(), meters=(), adjustments=()):
     )
 
 
-def settle(results, given=None):
-    return settle_day(results, given or readings(), SettlementSettings())
+def settle(results, given=None, **settings):
+    return settle_day(results, given or readings(), SettlementSettings(**settings))
 
 
 def by(lines, column, *keys, **where):

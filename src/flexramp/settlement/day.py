@@ -7,7 +7,7 @@ import polars as pl
 from flexramp.errors import SettlementError
 from flexramp.settlement import awards, bases
 from flexramp.settlement.accounts import open_accounts
-from flexramp.settlement.bid_based import settle_bids
+from flexramp.settlement.bid_based.charges import settle_bids
 from flexramp.settlement.inputs import START, Cleared, Readings
 from flexramp.settlement.lines import joined
 from flexramp.settlement.positions import with_positions
@@ -28,7 +28,7 @@ def settle_day(cleared: Cleared, readings: Readings, settings: SettlementSetting
     """Raises SettlementError rather than give lines that do not balance."""
     accounts = open_accounts(cleared, readings)
     if cleared.design == "bid-based":
-        lines = joined(settle_bids(cleared, accounts, settings))
+        lines = settle_bids(cleared, accounts, settings)
         require_balance(lines)
         return SettledDay(lines, pl.DataFrame(schema=bases.COLUMNS), accounts.notes)
     accounts = with_positions(accounts, cleared)

@@ -25,8 +25,8 @@ def with_positions(accounts: Accounts, cleared: Cleared) -> Accounts:
             for names in (("up_pool", "down_pool"), ("up_price", "down_price"))
         )
         awards = in_market(cleared.schedules, market, "resource", *_awards(cleared, market))
-        resources = _beside(_beside(resources, pools, market), awards, market)
-        loads = _beside(_beside(loads, pools, market), prices, market)
+        resources = beside(beside(resources, pools, market), awards, market)
+        loads = beside(beside(loads, pools, market), prices, market)
     if len(cleared.blocks):
         ramps = prescribed_movement(cleared.blocks).drop("ramped_mw")
         resources = resources.update(ramps, on=["resource", START])
@@ -51,7 +51,7 @@ def _awards(cleared: Cleared, market: str) -> Iterator[pl.Expr]:
         yield pl.col(f"{direction}_price").alias(f"{market}_{direction}_price")
 
 
-def _beside(rows: pl.DataFrame, table: pl.DataFrame, market: str) -> pl.DataFrame:
+def beside(rows: pl.DataFrame, table: pl.DataFrame, market: str) -> pl.DataFrame:
     """Join each five minutes to the market's interval that holds it."""
     key, within = table.columns[0], pl.col(START).dt.truncate(f"{INTERVAL_MINUTES[market]}m")
     return (

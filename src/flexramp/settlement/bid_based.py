@@ -1,2 +1,0 @@
-def settle_bids(cleared, accounts, settings):
-    raise NotImplementedError

@@ -1,0 +1,1 @@
+"""Settling the `bid-based` design. Start at `charges.py`."""
