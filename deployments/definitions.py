@@ -12,7 +12,10 @@ from flexramp.flows.backfill import backfill
 from flexramp.flows.backtest import backtest
 from flexramp.flows.compare import compare
 from flexramp.flows.daily import daily
+from flexramp.flows.settle import settle
 from flexramp.workspace import Workspace
+
+SETTLEMENT_DAY = 3
 
 
 def daily_schedule(at: time, time_zone: str) -> Schedule:
@@ -24,12 +27,18 @@ def daily_schedule(at: time, time_zone: str) -> Schedule:
     return Cron(f"{at.minute} {at.hour} * * *", timezone=time_zone, slug="daily")
 
 
+def monthly_schedule(at: time, time_zone: str) -> Schedule:
+    """By then the daily runs have cleared the whole month before, and redone its last date."""
+    return Cron(f"{at.minute} {at.hour} {SETTLEMENT_DAY} * *", timezone=time_zone, slug="monthly")
+
+
 def deployments(workspace: Workspace, *, shared_server: bool) -> list[RunnerDeployment]:
     """On a shared server the names end in the workspace's, so that workspaces stay apart."""
     suffix = f"-{workspace.root.name}" if shared_server else ""
-    schedule = daily_schedule(workspace.settings.daily_at, workspace.settings.time_zone)
+    when = workspace.settings.daily_at, workspace.settings.time_zone
     return [
-        _deployment(daily, suffix, workspace, [schedule]),
+        _deployment(daily, suffix, workspace, [daily_schedule(*when)]),
+        _deployment(settle, suffix, workspace, [monthly_schedule(*when)]),
         _deployment(backfill, suffix, workspace, []),
         _deployment(backtest, suffix, workspace, []),
         _deployment(compare, suffix, workspace, []),

@@ -5,7 +5,8 @@ from flexramp.flows.backfill import backfill
 from flexramp.flows.backtest import backtest
 from flexramp.flows.compare import compare
 from flexramp.flows.daily import daily
+from flexramp.flows.settle import settle
 
-__all__ = ["backfill", "backtest", "compare", "daily"]
+__all__ = ["backfill", "backtest", "compare", "daily", "settle"]
 
 configure_logging(unattended=True)

@@ -35,8 +35,8 @@ async def _serve(workspace: Workspace, stop: threading.Event, *, shared_server: 
         await runner.aadd_deployment(deployment)
     settings = workspace.settings
     stderr.print(
-        f"Serving the daily, backfill, backtest and compare deployments. The daily run is at "
-        f"{settings.daily_at:%H:%M} {settings.time_zone}. Ctrl-C stops."
+        "Serving the daily, settle, backfill, backtest and compare deployments. "
+        f"The daily run is at {settings.daily_at:%H:%M} {settings.time_zone}. Ctrl-C stops."
     )
     polling = asyncio.create_task(runner.start())
     while not (polling.done() or (stop.is_set() and runner.started)):

@@ -1,9 +1,25 @@
--- Settlement. Dates that were cleared before lack what it needs, until they are cleared again.
+-- Settlement and the public reports. Dates that were run before lack these, until they are rerun.
+
+ALTER TABLE percentiles ADD COLUMN minimum_mw DOUBLE;
+ALTER TABLE percentiles ADD COLUMN maximum_mw DOUBLE;
+
+CREATE TABLE day_forecasts (
+    trade_date DATE NOT NULL,
+    area VARCHAR NOT NULL,
+    market VARCHAR NOT NULL,
+    vintage VARCHAR NOT NULL,
+    interval_start TIMESTAMPTZ NOT NULL,
+    demand_mw DOUBLE,
+    solar_mw DOUBLE,
+    wind_mw DOUBLE
+);
 
 -- A pool is named by its members, joined with `+`. The prices are the means over an area's load.
 ALTER TABLE balances ADD COLUMN advisory_demand_mw DOUBLE;
 ALTER TABLE balances ADD COLUMN up_pool VARCHAR;
 ALTER TABLE balances ADD COLUMN down_pool VARCHAR;
+ALTER TABLE balances ADD COLUMN up_passed BOOLEAN;
+ALTER TABLE balances ADD COLUMN down_passed BOOLEAN;
 ALTER TABLE balances ADD COLUMN up_price DOUBLE;
 ALTER TABLE balances ADD COLUMN down_price DOUBLE;
 ALTER TABLE schedules ADD COLUMN advisory_max_mw DOUBLE;

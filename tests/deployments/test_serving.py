@@ -34,7 +34,7 @@ def workspace(tmp_path_factory):
 def serve(workspace, tmp_path_factory):
     command = [FLEXRAMP, "serve", "-w", workspace.root, "--port", "0"]
     with started(command, tmp_path_factory.mktemp("terminal")) as running:
-        running.says("Serving the daily, backfill, backtest and compare deployments")
+        running.says("Serving the daily, settle, backfill, backtest and compare deployments")
         yield running
 
 
@@ -227,12 +227,12 @@ def test_a_second_serve_gets_one_message(flexramp, workspace, url, monkeypatch):
 def test_another_workspace_shares_the_server_until_sigterm(api, url, tmp_path):
     command = [FLEXRAMP, "serve", "-w", tmp_path / "guest"]
     with started(command, tmp_path, PREFECT_API_URL=f"{url}/api") as guest:
-        guest.says("Serving the daily, backfill, backtest and compare deployments")
+        guest.says("Serving the daily, settle, backfill, backtest and compare deployments")
         names = {each["name"] for each in api.post("/deployments/filter")}
         assert guest.stop("SIGTERM") == (0, [])
 
     assert names == {
-        f"{n}{end}" for n in ("daily", "backfill", "backtest", "compare") for end in ("", "-guest")
+        f"{n}{end}" for n in ("daily", "settle", "backfill", "backtest", "compare") for end in ("", "-guest")
     }
     assert guest.console.read_text().endswith("Ctrl-C stops.\nStopped.\n")
 

@@ -18,6 +18,7 @@ COMMANDS = [
     "backtest 2021-06-09 2021-06-10",
     "backup",
     "compare",
+    "settle 2021-06",
     "demo",
     "download 2021-06-09 2021-06-10",
     "export history",

@@ -18,6 +18,7 @@ from flexramp.cli.ingest import ingest
 from flexramp.cli.options import WorkspaceOption
 from flexramp.cli.run import backfill, run
 from flexramp.cli.serve import serve
+from flexramp.cli.settle import settle
 from flexramp.cli.status import status
 from flexramp.console import complain, say
 
@@ -31,7 +32,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (demo, ingest, download, run, backfill, backtest, compare, clear):
+for command in (demo, ingest, download, run, backfill, backtest, compare, clear, settle):
     app.command()(command)
 app.command(epilog=report_list())(export)
 for other in (status, backup, serve):

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 from datetime import date, timedelta
+from math import inf
 
 import polars as pl
 
-from flexramp.clock import day_intervals
+from flexramp.clock import day_intervals, day_start
 from flexramp.errors import HistoryError, NoDataError
 from flexramp.phrases import count, series_names, spans
 from flexramp.settings import Settings
@@ -167,13 +168,14 @@ def store_sizing(workspace: Workspace, inputs: SizingInputs, sized: DaySizing, r
     tables = {
         "trade_hours": trade_hours(day, workspace.settings.time_zone),
         "samples": samples,
-        "percentiles": sized.models.percentiles.drop("observations"),
+        "percentiles": _with_limits(sized.models.percentiles.drop("observations"), workspace.settings),
         "bins": sized.models.bins,
         "coefficients": sized.models.coefficients.drop("^centre_.*$"),
         "curves": sized.curves,
         "requirements": sized.requirements,
         "errors": history.errors,
         "coverage": coverage,
+        "day_forecasts": _forecasts(history, workspace.settings.time_zone),
     }
     warnings = [*inputs.warnings, *forecast_warnings(sized.requirements)]
     record = results.StageRecord(
@@ -183,3 +185,19 @@ def store_sizing(workspace: Workspace, inputs: SizingInputs, sized: DaySizing, r
         results.replace_results(session, record, workspace.settings, tables)
         if inputs.failure:
             results.record_failure(session, day, "sizing", run_id, inputs.failure)
+
+
+def _with_limits(percentiles: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+    areas, sizing = percentiles["area"], settings.sizing
+    return percentiles.with_columns(
+        minimum_mw=pl.Series(map(sizing.minimum_for, areas), dtype=pl.Float64),
+        maximum_mw=pl.Series(map(sizing.maximum_for, areas), dtype=pl.Float64).replace(inf, None),
+    )
+
+
+def _forecasts(history: DayHistory, time_zone: str) -> pl.DataFrame:
+    of_the_date = pl.col("interval_start") >= day_start(history.trade_date, time_zone)
+    binding = history.recent.binding.filter(of_the_date)
+    binding = binding.with_columns(market=pl.lit("rtd"), vintage=pl.lit("binding"))
+    advisories = history.advisories.with_columns(vintage=pl.lit("advisory"))
+    return pl.concat([advisories, binding.select(advisories.columns)])
