@@ -7,10 +7,8 @@ A year of 25 areas is 6.1 million rows. Each run has a process and a new databas
 """
 
 import argparse
-import multiprocessing
 import statistics
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -19,7 +17,7 @@ import duckdb
 import numpy as np
 import polars as pl
 
-from benchmarks.measure import Stopwatch, peak_gb, print_table
+from benchmarks.measure import Stopwatch, in_new_process, peak_gb, print_table
 from flexramp.report.export import ISO_8601
 from flexramp.stages.ingest import ingest_file
 from flexramp.workspace import Workspace
@@ -74,18 +72,11 @@ def timed(load: Callable[[Path, Path], None], path: Path) -> tuple[float, float]
 
 
 def measure(years: float, areas: int, repeats: int) -> Iterator[tuple[str, str]]:
-    spawn = multiprocessing.get_context("spawn")
-    with (
-        TemporaryDirectory() as folder,
-        ProcessPoolExecutor(1, spawn, max_tasks_per_child=1) as pool,
-    ):
+    with TemporaryDirectory() as folder:
         path = Path(folder, "history.csv")
-        rows = pool.submit(write_history, path, years, areas).result()
-        runs = [
-            pool.submit(timed, load, path).result()
-            for _ in range(repeats)
-            for load in (read_bare, ingest)
-        ]
+        rows = in_new_process(write_history, path, years, areas)
+        loads = (read_bare, ingest) * repeats
+        runs = [in_new_process(timed, load, path) for load in loads]
     bare, ours = (statistics.median(seconds for seconds, _ in runs[n::2]) for n in (0, 1))
     size = f"{rows / 1e6:.1f} million rows"
     yield f"{size}: `read_csv` into a table", f"{bare:.1f} s"

@@ -1,11 +1,16 @@
 """Timing, memory and the printed table, for every benchmark."""
 
+import multiprocessing
 import os
 import resource
 import sys
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from typing import TypeVar
+
+ResultT = TypeVar("ResultT")
 
 DATA_FOLDER = Path(
     os.environ.get("FLEXRAMP_TEST_DATA", Path(__file__).parents[2] / "shared" / "data")
@@ -29,6 +34,12 @@ def peak_gb() -> float:
     """The most memory that this process has held."""
     unit = 1 if sys.platform == "darwin" else 1024
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9
+
+
+def in_new_process(function: Callable[..., ResultT], *arguments: object) -> ResultT:
+    """So that its memory is its own."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
 
 
 def real_data() -> Path:

@@ -77,6 +77,7 @@ CREATE TABLE settled_days (
 CREATE TABLE day_lines (
     day_id INTEGER NOT NULL,
     trade_date DATE NOT NULL,
+    line INTEGER NOT NULL,
     interval_start TIMESTAMPTZ,  -- null for a line of the whole date
     participant VARCHAR NOT NULL,
     area VARCHAR,

@@ -2,7 +2,7 @@
 CREATE VIEW reports.allocations AS
 SELECT
     participant, charge, rule, mw, price, minutes, amount, total_mw, total_amount,
-    resource, area, direction, pool, period, month, version
+    resource, area, direction, pool, period, month, version, line
 FROM shared.as_lines('main.month_lines')
 SEMI JOIN (FROM shared.versions WHERE latest) USING (month, version)
-ORDER BY month, participant, resource, area, rule, direction, pool, period;
+ORDER BY month, participant, line;

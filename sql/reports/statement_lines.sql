@@ -2,4 +2,4 @@
 CREATE VIEW reports.statement_lines AS
 SELECT * EXCLUDE (latest) FROM shared.version_lines
 WHERE latest
-ORDER BY month, participant, interval_start, resource, area, charge, rule, market, direction, pool, period;
+ORDER BY month, participant, line_date, line;

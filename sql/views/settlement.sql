@@ -37,7 +37,8 @@ FROM query_table(lines);
 CREATE VIEW shared.version_lines AS
 SELECT
     participant, charge, rule, interval_start, mw, price, minutes, amount, total_mw, total_amount,
-    resource, area, market, direction, pool, period, trade_date AS line_date, month, version, latest
+    resource, area, market, direction, pool, period, trade_date AS line_date, line,
+    month, version, latest
 FROM (
     FROM shared.version_days JOIN shared.as_lines('main.day_lines') USING (day_id)
     UNION ALL BY NAME

@@ -232,7 +232,9 @@ def test_another_workspace_shares_the_server_until_sigterm(api, url, tmp_path):
         assert guest.stop("SIGTERM") == (0, [])
 
     assert names == {
-        f"{n}{end}" for n in ("daily", "settle", "backfill", "backtest", "compare") for end in ("", "-guest")
+        f"{n}{end}"
+        for n in ("daily", "settle", "backfill", "backtest", "compare")
+        for end in ("", "-guest")
     }
     assert guest.console.read_text().endswith("Ctrl-C stops.\nStopped.\n")
 

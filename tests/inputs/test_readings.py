@@ -36,7 +36,7 @@ def test_a_row_is_a_resources_an_areas_or_one_participants_in_an_area(workspace)
 
 
 def test_energy_over_a_quarter_hour_is_its_mean_power_in_each_five_minutes(workspace):
-    give(workspace, 'Resource;Interval End;Minutes;Metered (MWh)\nG;2021-06-12 12:15;15;2,5\n')
+    give(workspace, "Resource;Interval End;Minutes;Metered (MWh)\nG;2021-06-12 12:15;15;2,5\n")
     assert current(workspace, "readings", "interval_start", "mw") == [
         (f"2021-06-12T12:{minute}:00-07:00", 10) for minute in ("00", "05", "10")
     ]

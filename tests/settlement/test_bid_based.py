@@ -87,7 +87,10 @@ def test_uninstructed_energy_uses_up_rtds_award_and_then_day_aheads():
 
 @pytest.mark.parametrize(
     ("rtd", "meters"),
-    [({"on": False, "energy_mw": 0, "max_mw": 0}, []), ({"on": True}, [{"resource": "G", "mw": 0}])],
+    [
+        ({"on": False, "energy_mw": 0, "max_mw": 0}, []),
+        ({"on": True}, [{"resource": "G", "mw": 0}]),
+    ],
 )
 def test_a_unit_that_is_off_forfeits_its_award_once(rtd, meters):
     assert no_pay([AHEAD, UNIT | rtd], meters) == {("unsynchronised", "day-ahead"): -1000}
@@ -141,7 +144,7 @@ def test_recovery_does_not_pay_back_what_was_forfeited():
 def test_fees_go_to_the_operator():
     rtd = [UNIT | {"interval_start": at(n), "up_mw": 32} for n in (0, 1)]
     settled = lines([AHEAD, *rtd], bid_segment_fee=0.25, market_services_fee=0.1, operator="ISO")
-    fees = settled.filter(pl.col("charge").str.ends_with("fee"))
+    fees = settled.filter(pl.col("charge").cat.ends_with("fee"))
     assert by(fees, "cents", "participant", "charge") == {
         ("G", "bid segment fee"): -50,
         ("G", "market services fee"): -220,  # 20 MWh, and twice 1 MWh
@@ -165,7 +168,9 @@ def test_each_hours_cost_goes_to_that_hours_demand():
 @pytest.mark.parametrize("seed", range(6))
 def test_a_random_date_balances_and_forfeits_no_more_than_was_held(seed):
     random, day = np.random.default_rng(seed), (DAY, LONG_DAY)[seed % 2]
-    names = "energy_mw up_mw down_mw up_price down_price lmp offered_cost commitment_cost spin_price"
+    names = (
+        "energy_mw up_mw down_mw up_price down_price lmp offered_cost commitment_cost spin_price"
+    )
     names += " converted_mw ramp_bid_up ramp_reach_up_mw min_mw"
     schedules = [
         {"market": market, "resource": name, "interval_start": at(n, day), "max_mw": 60}
@@ -176,7 +181,9 @@ def test_a_random_date_balances_and_forfeits_no_more_than_was_held(seed):
         for name in "GH"
     ]
     meters = [row | {"mw": random.uniform(0, 40)} for row in schedules if row["market"] == "rtd"]
-    given = readings(meters=[{k: m[k] for k in ("resource", "interval_start", "mw")} for m in meters])
+    given = readings(
+        meters=[{k: m[k] for k in ("resource", "interval_start", "mw")} for m in meters]
+    )
     results = cleared(schedules, [{"demand_mw": seed}], "bid-based", day=day)
     settled = settle(results, given, bid_segment_fee=0.01, market_services_fee=0.07).lines
     assert settled["cents"].sum() == 0

@@ -13,7 +13,15 @@ from flexramp.report.views import read_month, read_report
 from flexramp.stages import publishing, settling
 from flexramp.stages.ingest import ingest_file
 from tests.stages.test_clearing import run
-from tests.support import copy_workspace, exported, make_market, size, store, synthetic_forecasts, table
+from tests.support import (
+    copy_workspace,
+    exported,
+    make_market,
+    size,
+    store,
+    synthetic_forecasts,
+    table,
+)
 
 DAY, JUNE = date(2021, 6, 12), Month.parse("2021-06")
 RUNS = slice(40)

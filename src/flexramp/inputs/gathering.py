@@ -63,7 +63,9 @@ class Gathering:
         """Rows of one key may repeat or complete each other, but not differ. They have a `row`."""
         differs = (pl.col(name) != pl.col(name).drop_nulls().first().over(key) for name in values)
         rows = rows.with_columns(first_row=pl.col("row").first().over(key))
-        for row, first_row in rows.filter(pl.any_horizontal(differs))["row", "first_row"][:1].rows():
+        for row, first_row in rows.filter(pl.any_horizontal(differs))["row", "first_row"][
+            :1
+        ].rows():
             raise InputError(
                 f"{self.place(row)}: this interval comes a second time, with other values than "
                 f"at {self.place(first_row)}"

@@ -64,7 +64,9 @@ def _add(gathering: Gathering, table: Table, names: dict[str, str]) -> None:
     stated = pl.repeat(None, table.cells.height, dtype=pl.Int64, eager=True)
     if MINUTES in table.cells.columns:
         stated = table.numbers(MINUTES)
-        table.refuse(~stated.is_in(list(map(float, LENGTHS))).fill_null(False), MINUTES, "is not 5, 15 or 60")
+        table.refuse(
+            ~stated.is_in(list(map(float, LENGTHS))).fill_null(False), MINUTES, "is not 5, 15 or 60"
+        )
         stated = stated.cast(pl.Int64)
     minutes = stated.fill_null(LENGTHS[0])
     mw = table.megawatts(column) * (60 / minutes if column.endswith("mwh") else 1)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from flexramp.phrases import count
-from flexramp.settlement.inputs import START, Cleared, Readings
+from flexramp.settlement.inputs import NAME, START, Cleared, Readings
 from flexramp.settlement.lines import rounded
 
 PEAK_HOURS_ENDING = (7, 22)
@@ -31,7 +31,7 @@ class Accounts:
 def open_accounts(cleared: Cleared, readings: Readings) -> Accounts:
     peak = pl.col("hour_ending").is_between(*PEAK_HOURS_ENDING)
     intervals = cleared.intervals.select(
-        START, period=pl.when(peak).then(pl.lit("peak")).otherwise(pl.lit("off-peak"))
+        START, period=pl.when(peak).then(pl.lit("peak")).otherwise(pl.lit("off-peak")).cast(NAME)
     )
     resources, loads = (each(cleared, readings, intervals) for each in (_resources, _loads))
     notes = tuple(_notes(cleared, readings, resources, loads))
@@ -49,14 +49,20 @@ def _resources(cleared: Cleared, readings: Readings, intervals: pl.DataFrame) ->
     listed = cleared.resources.join(owners, on="resource", how="left").with_columns(
         pl.coalesce("participant", "resource")
     )
-    keys, rows = ["resource", START], intervals.join(listed.sort("resource"), how="cross")
+    keys, rows = (
+        ["resource", START],
+        intervals.join(listed.sort("resource"), how="cross", maintain_order="left_right"),
+    )
     for table in (
         in_market(cleared.schedules, "rtd", "resource", "energy_mw"),
         readings.meters.drop_nulls("resource").select(*keys, metered_mw="mw"),
         readings.adjustments.select(*keys, adjusted_mw="mw"),
     ):
         rows = rows.join(table, on=keys, how="left", maintain_order="left")
-    uninstructed_mw, intertie = pl.col("metered_mw") - pl.col("energy_mw"), pl.col("category") == "intertie"
+    uninstructed_mw, intertie = (
+        pl.col("metered_mw") - pl.col("energy_mw"),
+        pl.col("category") == "intertie",
+    )
     deviation_mw = pl.when(intertie).then("adjusted_mw").otherwise(uninstructed_mw)
     return rows.with_columns(deviation_mw=deviation_mw).drop("energy_mw", "adjusted_mw")
 
@@ -67,12 +73,14 @@ def _loads(cleared: Cleared, readings: Readings, intervals: pl.DataFrame) -> pl.
         cleared.balances.select(pl.col("area").unique())
         .join(owners, on="area", how="left")
         .with_columns(
-            pl.coalesce("participant", pl.col("area") + " load"),
+            pl.coalesce("participant", pl.format("{} load", "area").cast(NAME)),
             (pl.col("share") / pl.col("share").sum().over("area")).fill_null(1),
-            resource=pl.lit(None, pl.String),
+            resource=pl.lit(None, NAME),
         )
     )
-    rows = intervals.join(listed.sort("area", "participant"), how="cross")
+    rows = intervals.join(
+        listed.sort("area", "participant"), how="cross", maintain_order="left_right"
+    )
     served_mw = (pl.col("demand_mw") - pl.col("shortage_mw")).alias("served_mw")
     meters, quarter = readings.meters.drop_nulls("area"), pl.col(START).dt.truncate("15m")
     for table in (

@@ -7,7 +7,7 @@ from typing import Final
 import polars as pl
 
 from flexramp.settlement.accounts import Accounts, in_market
-from flexramp.settlement.inputs import START, Cleared
+from flexramp.settlement.inputs import NAME, START, Cleared
 from flexramp.settlement.lines import ACCOUNT, rounded
 from flexramp.terms import DIRECTIONS, SIGNS, SIZED_MARKETS, Direction
 
@@ -29,6 +29,7 @@ def allocation_bases(cleared: Cleared, accounts: Accounts, lines: pl.DataFrame) 
     for direction in DIRECTIONS:
         sums = _sums(accounts, *errors, direction)
         parts += [part.with_columns(direction=pl.lit(direction)) for part in sums]
+    parts = [part.cast({NAME: pl.String}) for part in parts]
     bases = pl.concat([pl.DataFrame(schema=COLUMNS), *parts], how="diagonal")
     return bases.with_columns(rounded(pl.col("mw"))).sort(COLUMNS.names())
 
@@ -59,7 +60,7 @@ def _errors(cleared: Cleared, accounts: Accounts) -> tuple[pl.DataFrame, pl.Data
     fall_mw = pl.when(by_forecast).then("forecast").otherwise("schedule").fill_null(0)
     intertie = pl.col("category") == "intertie"
     demand = fall(cleared.balances, "area", "advisory_demand_mw", "demand_mw", "mw")
-    load = pl.lit("load").alias("category")
+    load = pl.lit("load", NAME).alias("category")
     changes = [
         resources.select(START, "area", "category", mw=fall_mw - deviation_mw * intertie),
         demand.select(START, "area", load, -pl.col("mw")),

@@ -8,7 +8,7 @@ from flexramp.errors import SettlementError
 from flexramp.settlement import awards, bases
 from flexramp.settlement.accounts import open_accounts
 from flexramp.settlement.bid_based.charges import settle_bids
-from flexramp.settlement.inputs import START, Cleared, Readings
+from flexramp.settlement.inputs import START, Cleared, Readings, coded
 from flexramp.settlement.lines import joined
 from flexramp.settlement.positions import with_positions
 from flexramp.settlement.rescission import rescission
@@ -26,6 +26,7 @@ class SettledDay:
 
 def settle_day(cleared: Cleared, readings: Readings, settings: SettlementSettings) -> SettledDay:
     """Raises SettlementError rather than give lines that do not balance."""
+    cleared, readings = coded(cleared), coded(readings)
     accounts = open_accounts(cleared, readings)
     if cleared.design == "bid-based":
         lines = settle_bids(cleared, accounts, settings)

@@ -1,12 +1,14 @@
 """What a trade date is settled from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
 
 import polars as pl
 
 from flexramp.terms import DesignName
 
 START = "interval_start"
+NAME = pl.Categorical()
 
 
 @dataclass(frozen=True)
@@ -41,3 +43,13 @@ class Readings:
     owners: pl.DataFrame
     meters: pl.DataFrame
     adjustments: pl.DataFrame
+
+
+InputsT = TypeVar("InputsT", Cleared, Readings)
+
+
+def coded(inputs: InputsT) -> InputsT:
+    """With text as categories, which join and sum much faster."""
+    frames = {n: each for n, each in vars(inputs).items() if isinstance(each, pl.DataFrame)}
+    changes: dict[str, Any] = {n: each.cast({pl.String: NAME}) for n, each in frames.items()}
+    return replace(inputs, **changes)

@@ -5,6 +5,7 @@ from typing import Final
 
 import polars as pl
 
+from flexramp.settlement.inputs import NAME
 from flexramp.terms import TIMESTAMP
 
 MW_DECIMALS: Final = 4
@@ -15,8 +16,8 @@ ACCOUNT: Final = ("participant", "area", "resource")
 COLUMNS: Final = pl.Schema(
     {
         "interval_start": TIMESTAMP,
-        **dict.fromkeys((*ACCOUNT, "charge", "rule", "market", "direction", "pool"), pl.String),
-        "period": pl.String,
+        **dict.fromkeys((*ACCOUNT, "charge", "rule", "market", "direction", "pool"), NAME),
+        "period": NAME,
         "mw": pl.Float64,
         "price": pl.Float64,
         "minutes": pl.Int16,

@@ -168,7 +168,9 @@ def store_sizing(workspace: Workspace, inputs: SizingInputs, sized: DaySizing, r
     tables = {
         "trade_hours": trade_hours(day, workspace.settings.time_zone),
         "samples": samples,
-        "percentiles": _with_limits(sized.models.percentiles.drop("observations"), workspace.settings),
+        "percentiles": _with_limits(
+            sized.models.percentiles.drop("observations"), workspace.settings
+        ),
         "bins": sized.models.bins,
         "coefficients": sized.models.coefficients.drop("^centre_.*$"),
         "curves": sized.curves,

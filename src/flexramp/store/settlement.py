@@ -89,7 +89,9 @@ def read_cleared(session: Session, day: date, settings: Settings) -> Cleared:
 def read_readings(session: Session, day: date, settings: Settings) -> Readings:
     _set_span(session, day, settings)
     rows = session.query("readings")
-    return Readings(session.query("owners"), *(rows.filter(kind=k) for k in ("meter", "adjustment")))
+    return Readings(
+        session.query("owners"), *(rows.filter(kind=k) for k in ("meter", "adjustment"))
+    )
 
 
 def add_day(
@@ -109,7 +111,7 @@ def add_day(
     )
     totals = settled.lines.group_by("participant", "charge").agg(pl.sum("cents"))
     for table, rows in (
-        ("day_lines", settled.lines.with_columns(trade_date=day)),
+        ("day_lines", settled.lines.with_row_index("line", 1).with_columns(trade_date=day)),
         ("day_totals", totals.with_columns(monthly=pl.col("charge").is_in(MONTHLY_CHARGES))),
         ("allocation_bases", settled.bases),
     ):
@@ -140,7 +142,7 @@ def add_month(
         "INSERT INTO settled_months VALUES (?, ?, ?, ?, now(), ?, ?)",
         *(month, record.version, record.day_ids, run_id, __version__, record.notes),
     )
-    session.offer("incoming", lines)
+    session.offer("incoming", lines.with_row_index("line", 1))
     session.execute(
         "INSERT INTO month_lines BY NAME SELECT ? AS month, ? AS version, * FROM incoming",
         *(month, record.version),

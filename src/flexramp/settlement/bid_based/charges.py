@@ -73,7 +73,10 @@ def _fees(rows: pl.DataFrame, settings: SettlementSettings) -> Iterator[pl.DataF
             ("day-ahead", f"ahead_{direction}_mw", rows.filter(first), 60),
             ("rtd", f"added_{direction}_mw", rows, 5),
         ):
-            labels, awards = {"market": market, "direction": direction}, own.filter(pl.col(name) > 0)
+            labels, awards = (
+                {"market": market, "direction": direction},
+                own.filter(pl.col(name) > 0),
+            )
             fees = priced(awards, -pl.col(name), pl.lit(settings.market_services_fee), minutes)
             parts.append(named(fees, "market services fee", "fee on the award", **labels))
             segments = awards.unique(["resource", HOUR], keep="first", maintain_order=True)

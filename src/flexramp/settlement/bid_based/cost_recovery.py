@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from flexramp.settlement.inputs import NAME
 from flexramp.settlement.lines import joined, named, priced, rounded
 from flexramp.terms import DIRECTIONS
 
@@ -19,7 +20,10 @@ def cost_recovery(rows: pl.DataFrame, ramp_lines: pl.DataFrame) -> pl.DataFrame:
     holds = pl.any_horizontal(pl.col("^(ahead|added)_(up|down)_mw$") > 0).any().over("resource")
     rows = rows.filter(holds)
     revenue = ramp_lines.with_columns(
-        -pl.col("mw"), -pl.col("cents"), charge=pl.lit(CHARGE), rule="less " + pl.col("rule")
+        -pl.col("mw"),
+        -pl.col("cents"),
+        charge=pl.lit(CHARGE, NAME),
+        rule=pl.format("less {}", "rule").cast(NAME),
     )
     lines = joined([*_energy(rows), *_ramp_bids(rows), revenue])
     return lines.filter(pl.col("cents").sum().over("resource") > 0)
