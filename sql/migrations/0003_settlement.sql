@@ -23,6 +23,33 @@ ALTER TABLE balances ADD COLUMN down_passed BOOLEAN;
 ALTER TABLE balances ADD COLUMN up_price DOUBLE;
 ALTER TABLE balances ADD COLUMN down_price DOUBLE;
 ALTER TABLE schedules ADD COLUMN advisory_max_mw DOUBLE;
+-- Under bid-based only: the reserve price at its bus, and what its energy above any minimum costs.
+ALTER TABLE schedules ADD COLUMN spin_price DOUBLE;
+ALTER TABLE schedules ADD COLUMN offered_cost DOUBLE;
+
+CREATE TABLE surplus (
+    trade_date DATE NOT NULL,
+    market VARCHAR NOT NULL,
+    interval_start TIMESTAMPTZ NOT NULL,
+    zone VARCHAR NOT NULL,
+    area VARCHAR NOT NULL,
+    direction VARCHAR NOT NULL,
+    requirement_mw DOUBLE NOT NULL,
+    surplus_mw DOUBLE NOT NULL,
+    price DOUBLE NOT NULL
+);
+
+CREATE TABLE surplus_curves (
+    trade_date DATE NOT NULL,
+    market VARCHAR NOT NULL,
+    interval_start TIMESTAMPTZ NOT NULL,
+    zone VARCHAR NOT NULL,
+    area VARCHAR NOT NULL,
+    direction VARCHAR NOT NULL,
+    step SMALLINT NOT NULL,
+    mw DOUBLE NOT NULL,
+    price DOUBLE NOT NULL
+);
 
 -- The resources as they were when a date was cleared.
 CREATE TABLE resources (

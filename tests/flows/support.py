@@ -9,21 +9,25 @@ from flexramp.errors import FlexrampError
 
 
 def run_daily(workspace, scheduled):
-    """Run the daily flow as if it had been scheduled for that time, and return its state."""
+    return run_scheduled("daily", workspace, scheduled)
+
+
+def run_scheduled(name, workspace, scheduled):
+    """Run a flow as if it had been scheduled for that time, and return its state."""
     with prefect_session(workspace):
         from prefect import get_client
         from prefect.flow_engine import run_flow
         from prefect.states import Scheduled
 
-        from flexramp.flows import daily
+        from flexramp import flows
 
-        parameters = {"workspace": str(workspace.root)}
+        flow, parameters = getattr(flows, name), {"workspace": str(workspace.root)}
         with get_client(sync_client=True) as client:
             run = client.create_flow_run(
-                daily, parameters=parameters, state=Scheduled(scheduled_time=scheduled)
+                flow, parameters=parameters, state=Scheduled(scheduled_time=scheduled)
             )
             with suppress(FlexrampError):
-                run_flow(daily, flow_run=run, parameters=parameters)
+                run_flow(flow, flow_run=run, parameters=parameters)
             return client.read_flow_run(run.id).state
 
 

@@ -40,7 +40,7 @@ def test_a_run_logs_each_stage_and_stops_after_the_curves(flexramp, workspace, p
         f"{DAY}: sampled {6 * (288 + 96):,} forecast errors",
         f"{DAY}: fitted 48 histograms and 288 regressions, "
         f"set {6 * (288 + 96):,} requirements and priced 288 demand curves",
-        f"{DAY}: published 8 reports",
+        f"{DAY}: published 10 reports",
         "Stopped after the demand curves, as no system is set",
     ]
     assert outcome.err.splitlines()[:-1] == lines

@@ -160,3 +160,28 @@ def test_an_adjustment_of_a_generator_is_not_used_and_the_statement_says_so():
 def test_lines_that_do_not_balance_are_refused():
     with pytest.raises(SettlementError, match="in b are 1 cents out of balance"):
         require_balance(pl.DataFrame({"pool": ["a", "a", "b"], "cents": [5, -5, 1]}), "pool")
+
+
+@pytest.mark.parametrize(
+    ("design", "up", "down"),
+    [
+        ("nodal", 3 * 12 * 6 + 6 * 12 - 6 * 24 + 24 * 2, 3 * 4 * 3 - 4 * 6),
+        # FMM moves up by 3 MW in five minutes, and the first RTD interval by 2.
+        ("combined", 3 * 9 * 6 + 7 * 12 - 3 * 24 + 24 * 2, 3 * 7 * 3 - 1 * 9 - 7 * 6),
+    ],
+)
+def test_where_a_market_did_not_run_the_other_settles_alone(design, up, down):
+    columns = ("market", "interval_start", "up_mw", "up_price", "down_mw", "down_price")
+    rows = [
+        ("fmm", at(0), 12, 6, 4, 3, 9),
+        ("rtd", at(0), 18, 12, 4, 9, 2),
+        ("rtd", at(2), 6, 24, 0, 6, 0),
+        ("rtd", at(3), 24, 2, 0, 0, 0),
+        ("rtd", at(4), None, None, None, None, None),
+    ]
+    schedules = [
+        dict(zip((*columns, "advisory_mw"), row, strict=True), resource="G") for row in rows
+    ]
+    balances = [{key: row[key] for key in columns[:2]} for row in schedules]
+    lines = settle(cleared(schedules, balances, design)).lines.filter(charge="uncertainty")
+    assert by(lines, "cents", "direction") == {"up": up * 100 / 12, "down": down * 100 / 12}

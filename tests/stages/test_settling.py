@@ -162,3 +162,39 @@ def test_a_date_from_an_earlier_release_says_how_to_clear_it_again(workspace):
         settle(workspace)
     with pytest.raises(HistoryError, match="2021-07: none of its dates is cleared"):
         settling.cleared_dates(workspace, Month.parse("2021-07"))
+
+
+def cleared_under(design, ingested, folder):
+    market = f'design = "{design}"\nrtd_intervals = 2'
+    workspace = make_market(copy_workspace(ingested, folder).root, market=market)
+    (folder / "system" / "resources.csv").write_text(
+        "name,bus,min_mw,max_mw,price,ramp_mw_per_min,ramp_bid_up,ramp_bid_down\n"
+        "slow,A,100,1000,20,1,1,2\nquick,A,0,400,50,3,3,4\n"
+    )
+    run(workspace, DAY, slice(10))
+    settle(workspace)
+    return workspace
+
+
+def test_bid_based_pays_day_aheads_awards_and_charges_the_load(ingested, tmp_path):
+    workspace = cleared_under("bid-based", ingested, tmp_path)
+    paid = amounts(report(workspace, "statements"))
+    ahead = table(workspace, "schedules").filter(market="day-ahead", resource="quick")
+    due = (ahead["up_mw"] * ahead["up_price"] + ahead["down_mw"] * ahead["down_price"]).sum()
+    assert due > 100
+    assert float(paid["quick", "day-ahead award"]) == pytest.approx(due, abs=0.25)
+    assert paid["A load", "ramp allocation"] < -due
+    assert sum(paid.values()) == 0
+    slow = table(workspace, "schedules").filter(market="rtd", resource="slow")
+    assert slow["offered_cost"].to_list() == pytest.approx((slow["energy_mw"] - 100) * 20 / 12)
+
+
+def test_combined_pays_an_award_once_as_movement_or_as_uncertainty(ingested, tmp_path):
+    workspace = cleared_under("combined", ingested, tmp_path)
+    lines = report(workspace, "statement_lines").filter(resource="quick", market="fmm")
+    paid_mw = lines.filter(direction="up").group_by("interval_start").agg(pl.sum("mw"))
+    with workspace.database.read() as session:
+        awards = read_report(session, "schedules", DAY).filter(market="fmm", resource="quick")
+    both = awards.join(paid_mw, on="interval_start")
+    assert both["up_mw"].sum() > 1
+    assert both["mw"].cast(float).to_list() == pytest.approx(both["up_mw"], abs=2e-4)

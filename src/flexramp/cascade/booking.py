@@ -13,6 +13,7 @@ from flexramp.arrays import Flags, Floats
 from flexramp.cascade.runs import Run
 from flexramp.market.market import Market
 from flexramp.market.outcome import Constraint, Outcome, Slack
+from flexramp.market.surplus_tables import surplus_tables
 from flexramp.market.tables import RAMP_COLUMNS, Tables
 from flexramp.market.window import Window
 from flexramp.terms import TIMESTAMP
@@ -43,7 +44,7 @@ class Books:
     """Keeps what is published of one market's windows, and lets the rest of each outcome go."""
 
     def __init__(self, market: Market) -> None:
-        self._layout, self._fleet = market.layout, market.fleet
+        self._layout, self._fleet, self._rules = market.layout, market.fleet, market.rules
         self._frames: dict[str, list[pl.DataFrame]] = defaultdict(list)
         self._window_of: dict[str, list[int]] = defaultdict(list)
         self._windows: list[tuple[object, ...]] = []
@@ -86,6 +87,8 @@ class Books:
         )
         kept = np.resize(False if carried is None else carried, len(frames["balances"]))
         frames["balances"] = frames["balances"].hstack(tables.pools()).with_columns(carried=kept)
+        if run.market != "day-ahead":
+            frames |= surplus_tables(self._layout, self._rules, window, outcome)
         self._keep(frames)
 
     def _keep(self, frames: dict[str, pl.DataFrame]) -> None:
@@ -111,6 +114,8 @@ class Books:
         deployed = pl.col("interval") - (pl.col("scenario") != "base").cast(int)
         if "nodes" in kept:
             tables["nodes"] = self._with_ramp(kept["nodes"], "node")
+        for name in kept.keys() & {"surplus", "surplus_curves"}:
+            tables[name] = self._dated(kept[name], earlier=1)
         if "market_power" in kept:
             tables["market_power"] = self._dated(kept["market_power"].with_columns(deployed))
         return tables | {

@@ -23,7 +23,7 @@ class Market:
         undelivered = rules.design == "nodal" and not rules.scenarios
         self._stranded = StrandedRamp(system, rules, horizon) if undelivered else None
         self._auditor = Auditor(system, rules)
-        self.layout, self.fleet = self._engine.layout, self._engine.fleet
+        self.layout, self.fleet, self.rules = self._engine.layout, self._engine.fleet, rules
         self._solve: Solve = partial(self._engine.solve, design=self._design)
         if rules.losses:
             self._solve = WithLosses(system, rules, self._solve)

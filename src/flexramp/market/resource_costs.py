@@ -45,3 +45,12 @@ def by_resource(fleet: Fleet, window: Window, outcome: Outcome) -> dict[str, Flo
         "commitment_cost": at_minimum + outcome.start_cost,
         "co2_t": made_mwh * fleet.values("co2_t_per_mwh") + idling_t,
     }
+
+
+def offered_cost(fleet: Fleet, window: Window, outcome: Outcome) -> Floats:
+    """Dollars: the energy bid for what lies beyond the output that the range alone would force."""
+    forced_mw = np.clip(0, window.min_mw, window.max_mw)
+    dispatched, forced = (
+        energy_cost(fleet, window, outcome, mw) for mw in (outcome.energy_mw, forced_mw)
+    )
+    return dispatched - forced

@@ -1,4 +1,4 @@
-"""Where a requirement falls on the network, and what it costs to leave it unbought."""
+"""Where a requirement falls on the network."""
 
 from dataclasses import dataclass
 
@@ -6,11 +6,8 @@ import numpy as np
 
 from flexramp.arrays import Floats
 from flexramp.grid.layout import Layout, ratio, totals
-from flexramp.market.settings import Rules
-from flexramp.market.window import RampNeed, Window
+from flexramp.market.window import Window
 from flexramp.terms import Direction
-
-USUAL_BID_CAP = 1000
 
 
 @dataclass(frozen=True)
@@ -47,33 +44,3 @@ def spread_requirement(layout: Layout, window: Window, direction: Direction) -> 
     bus_mw += totals(plant_mw, layout.resource_bus, len(layout.buses))
     zone_mw = np.maximum(totals(bus_mw, layout.bus_zone, len(layout.zones)), 0)
     return Spread(bus_mw, zone_mw, totals(zone_mw, layout.zone_area, len(layout.areas)))
-
-
-def surplus_steps(
-    need: RampNeed, area_mw: Floats, rules: Rules, direction: Direction, from_mw: Floats | float = 0
-) -> tuple[Floats, Floats]:
-    """Widths and prices, each (intervals, areas, steps), with the cheapest megawatt first.
-
-    The demand curve from `from_mw` on is pruned or lengthened to span `area_mw`, doubled under a
-    high bid cap, capped at the penalty, flipped and made monotone.
-    """
-    penalty = rules.penalties.ramp_up if direction == "up" else rules.penalties.ramp_down
-    default = rules.default_curves.up if direction == "up" else rules.default_curves.down
-    end_mw, price = _curves(need, np.array(default or [(0.0, penalty)]))
-    end_mw = np.maximum(end_mw - np.asarray(from_mw)[..., None], 0)
-    last = np.isnan(np.concatenate([end_mw[..., 1:], np.full_like(end_mw[..., :1], np.nan)], 2))
-    end_mw = np.where(last, area_mw[..., None], np.minimum(end_mw, area_mw[..., None]))
-    width_mw = np.diff(end_mw, prepend=0)
-    price = np.minimum(price * (2 if rules.energy_bid_cap > USUAL_BID_CAP else 1), penalty)
-    flipped = np.where(width_mw > 0, price, 0)[..., ::-1]
-    return width_mw[..., ::-1], np.maximum.accumulate(flipped, axis=2)
-
-
-def _curves(need: RampNeed, default: Floats) -> Floats:
-    """(2, intervals, areas, steps): an interval's curve, or the latest before it, or `default`."""
-    intervals, areas, steps = need.curve_mw.shape
-    curves = np.full((2, intervals + 1, areas, max(steps, len(default))), np.nan)
-    curves[:, 0, :, : len(default)] = default.T[:, None]
-    curves[:, 1:, :, :steps] = need.curve_mw, need.curve_price
-    own = np.where(np.isnan(need.curve_mw[..., 0]), 0, np.arange(1, intervals + 1)[:, None])
-    return curves[:, np.maximum.accumulate(own), np.arange(areas)]

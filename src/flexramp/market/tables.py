@@ -229,9 +229,12 @@ class Tables:
             columns[f"ramp_bid_{direction}"] = bids.price[..., side]
             columns[f"ramp_reach_{direction}_mw"] = np.where(np.isinf(reach_mw), np.nan, reach_mw)
         unless_fmm = 0 if window.minutes == INTERVAL_MINUTES["fmm"] else np.nan
+        spin_price = self.outcome.reserves.price[..., RESERVES.index("spin")]
         return columns | {
             "converted_mw": converted_mw(self.fleet, window, self.outcome) + unless_fmm,
             "self_committed": (bids.self_committed & ~window.outage).astype(float),
+            "offered_cost": resource_costs.offered_cost(self.fleet, window, self.outcome),
+            "spin_price": spin_price[:, self.layout.resource_bus] + unless_fmm,
         }
 
     def _awards_mw(self, direction: Direction) -> Floats:

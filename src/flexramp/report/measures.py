@@ -5,7 +5,6 @@ from typing import Final
 
 import polars as pl
 
-from flexramp.report.ramp_payments import ramp_payments_usd
 from flexramp.settings import Settings
 from flexramp.terms import DIRECTIONS, FOOTPRINT, INTERVAL_MINUTES
 
@@ -83,7 +82,6 @@ def measure(
             for name, column in (("requirement", "requirement_mw"), ("unbought", "surplus_mw"))
             for way in DIRECTIONS
         },
-        "ramp_payments_usd": ramp_payments_usd(tables["schedules"], settings.market.design),
         "timed_out_windows": int(_total(tables["windows"], "timed_out")),
     }
 

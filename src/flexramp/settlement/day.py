@@ -7,12 +7,14 @@ import polars as pl
 from flexramp.errors import SettlementError
 from flexramp.settlement import awards, bases
 from flexramp.settlement.accounts import open_accounts
-from flexramp.settlement.bid_based.charges import settle_bids
+from flexramp.settlement.bid_based.charges import DAY_AHEAD, RTD, settle_bids
 from flexramp.settlement.inputs import START, Cleared, Readings, coded
 from flexramp.settlement.lines import joined
 from flexramp.settlement.positions import with_positions
 from flexramp.settlement.rescission import rescission
 from flexramp.settlement.settings import SettlementSettings
+
+AWARD_CHARGES = ("uncertainty", DAY_AHEAD, RTD)
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,14 @@
 """What a trade date is settled from."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from datetime import date
+from typing import Any, Self, TypeVar
 
 import polars as pl
 
-from flexramp.terms import DesignName
+from flexramp.clock import day_intervals
+from flexramp.terms import TIMESTAMP, DesignName
 
 START = "interval_start"
 NAME = pl.Categorical()
@@ -30,6 +33,19 @@ class Cleared:
     balances: pl.DataFrame
     blocks: pl.DataFrame
 
+    @classmethod
+    def of(
+        cls, tables: Mapping[str, pl.DataFrame], design: DesignName, day: date, time_zone: str
+    ) -> Self:
+        """From the store's tables, by their names."""
+        minute = pl.col(START).dt.convert_time_zone(time_zone).dt.minute()
+        return cls(
+            design,
+            day_intervals(day, time_zone, 5),
+            *(tables[name] for name in ("resources", "schedules", "balances")),
+            tables["blocks"].with_columns(minute=minute),
+        )
+
 
 @dataclass(frozen=True)
 class Readings:
@@ -43,6 +59,12 @@ class Readings:
     owners: pl.DataFrame
     meters: pl.DataFrame
     adjustments: pl.DataFrame
+
+    @classmethod
+    def none(cls) -> Self:
+        names = dict.fromkeys(("resource", "area", "participant"), pl.String)
+        values = pl.DataFrame(schema={**names, START: TIMESTAMP, "mw": pl.Float64})
+        return cls(pl.DataFrame(schema={**names, "share": pl.Float64}), values, values)
 
 
 InputsT = TypeVar("InputsT", Cleared, Readings)

@@ -17,6 +17,8 @@ from flexramp.market.moved_energy import moved_mwh
 from flexramp.market.outcome import Outcome
 from flexramp.market.window import Window
 from flexramp.report.measures import measure
+from flexramp.settlement.day import AWARD_CHARGES, settle_day
+from flexramp.settlement.inputs import Cleared, Readings
 from flexramp.stages.clearing import FAILED_WINDOWS, DayClearing
 from flexramp.stages.market_inputs import read_inputs
 from flexramp.workspace import Workspace
@@ -63,11 +65,20 @@ def clear_day(job: DayJob) -> DayResult:
     shares = pl.DataFrame({"bus": layout.buses, "area": areas, "share": layout.load_share})
     measures = {
         **measure(tables, shares, job.workspace.settings),
+        "ramp_payments_usd": _ramp_payments_usd(job, tables),
         "battery_gain_mwh": watch.battery_gain_mwh,
         "moved_mwh": watch.moved_mwh,
     }
     warnings = (*clearing.warnings, *watch.warnings)
     return DayResult(measures, clearing.handover(tables), warnings, perf_counter() - started)
+
+
+def _ramp_payments_usd(job: DayJob, tables: dict[str, pl.DataFrame]) -> float:
+    """What settlement would pay for the awards, with no meters."""
+    settings = job.workspace.settings
+    cleared = Cleared.of(tables, settings.market.design, job.day, settings.time_zone)
+    lines = settle_day(cleared, Readings.none(), settings.settlement).lines
+    return int(lines.filter(pl.col("charge").is_in(AWARD_CHARGES))["cents"].sum()) / 100
 
 
 class _Watch:

@@ -13,7 +13,9 @@ from flexramp.store.session import Session
 
 Stage = Literal["sizing", "clearing"]
 
-OPTIONAL_TABLES: dict[Stage, tuple[str, ...]] = {"clearing": ("nodes", "market_power")}
+OPTIONAL_TABLES: dict[Stage, tuple[str, ...]] = {
+    "clearing": ("nodes", "market_power", "surplus", "surplus_curves")
+}
 """Filled only under some settings. A rerun under others must not leave their rows behind."""
 
 

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 import polars as pl
 
 from flexramp import __version__
-from flexramp.clock import DAY, day_intervals, day_start
+from flexramp.clock import DAY, day_start
 from flexramp.errors import HistoryError
 from flexramp.settings import Settings
 from flexramp.settlement.bases import MONTHLY_CHARGES
@@ -75,15 +75,10 @@ def read_cleared(session: Session, day: date, settings: Settings) -> Cleared:
         )
         return pl.concat([before.drop("trade_date"), rows(table)])
 
-    minute = pl.col("interval_start").dt.convert_time_zone(settings.time_zone).dt.minute()
-    return Cleared(
-        design=session.value("SELECT design FROM windows WHERE trade_date = ? LIMIT 1", day),
-        intervals=day_intervals(day, settings.time_zone, 5),
-        resources=rows("resources"),
-        schedules=with_last_before("schedules"),
-        balances=with_last_before("balances"),
-        blocks=rows("blocks").with_columns(minute=minute),
-    )
+    tables = {name: with_last_before(name) for name in ("schedules", "balances")}
+    tables |= {name: rows(name) for name in ("resources", "blocks")}
+    design = session.value("SELECT design FROM windows WHERE trade_date = ? LIMIT 1", day)
+    return Cleared.of(tables, design, day, settings.time_zone)
 
 
 def read_readings(session: Session, day: date, settings: Settings) -> Readings:

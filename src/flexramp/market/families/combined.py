@@ -4,7 +4,7 @@ import numpy as np
 
 from flexramp.market import movement
 from flexramp.market.model import Model
-from flexramp.market.spread import surplus_steps
+from flexramp.market.surplus import error_steps
 from flexramp.terms import DIRECTIONS, FOOTPRINT, SIGNS
 
 
@@ -40,17 +40,11 @@ def movement_requirements(model: Model) -> None:
 
 
 def movement_surplus(model: Model) -> None:
-    """An area's surplus is priced on its curve as far as room for error goes, then at the cap.
-
-    Movement the other way covers the likeliest errors, so it takes the dear end off the curve.
-    """
+    """An area's surplus is priced on its curve as far as room for error goes, then at the cap."""
     layout, program, penalties = model.layout, model.program, model.rules.penalties
     for direction, cap in zip(DIRECTIONS, (penalties.ramp_up, penalties.ramp_down), strict=True):
-        need, name = model.window.need(direction), f"zonal surplus {direction}"
-        move_mw = movement.net_demand_move_mw(layout, model.window, direction)
-        error_mw = np.maximum(need.requirement_mw[:, :-1] - np.maximum(move_mw, 0), 0)
-        covered_mw = np.maximum(-move_mw, 0)
-        width_mw, price = surplus_steps(need, error_mw, model.rules, direction, covered_mw)
+        name = f"zonal surplus {direction}"
+        width_mw, price = error_steps(layout, model.window, model.rules, direction)
         area = np.repeat(np.arange(len(layout.areas)), price.shape[2])
         steps = program.add_columns(
             f"{name} step",

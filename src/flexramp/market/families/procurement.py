@@ -2,25 +2,23 @@
 
 import numpy as np
 
-from flexramp.grid.layout import ratio
 from flexramp.market.model import Model
-from flexramp.market.spread import surplus_steps
+from flexramp.market.surplus import zone_steps
 from flexramp.terms import DIRECTIONS
 
 
 def surplus(model: Model) -> None:
     """A zone's surplus is the sum of its part of each step of its area's flipped curve."""
-    layout, program, area = model.layout, model.program, model.layout.zone_area
+    layout, program = model.layout, model.program
     for direction in DIRECTIONS:
         spread, need = model.spread[direction], model.window.need(direction)
-        width_mw, price = surplus_steps(need, spread.area_mw, model.rules, direction)
-        part = ratio(spread.zone_mw, spread.area_mw[:, area])
-        zone = np.repeat(np.arange(len(area)), price.shape[2])
+        width_mw, price = zone_steps(layout, need, spread, model.rules, direction)
+        zone = np.repeat(np.arange(len(layout.zones)), price.shape[2])
         steps = program.add_columns(
             f"surplus step {direction}",
             [layout.zones[each] for each in zone],
-            upper=(width_mw[:, area] * part[..., None]).reshape(-1, len(zone)),
-            cost=price[:, area].reshape(-1, len(zone)),
+            upper=width_mw.reshape(-1, len(zone)),
+            cost=price.reshape(-1, len(zone)),
         )
         total = program.add_columns(f"surplus {direction}", layout.zones, lower=-np.inf)
         rows = program.add_rows(f"surplus {direction}", layout.zones, lower=0, upper=0)
