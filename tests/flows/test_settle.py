@@ -21,7 +21,7 @@ def test_the_schedule_settles_the_month_before_and_a_correction_makes_a_version(
     )
     run(workspace, date(2021, 6, 12), slice(6))
     assert "2021-07: none of its dates is cleared" in flexramp("settle", "2021-07").only_error
-    assert "such as 2020-07" in flexramp("settle", "July").only_error
+    assert "is not a month" in flexramp("settle", "July").only_error
 
     assert run_scheduled("settle", workspace, datetime(2021, 7, 3, 13, tzinfo=UTC)).is_completed()
     assert any(

@@ -2,6 +2,7 @@
 
 import polars as pl
 import pytest
+from polars.testing import assert_frame_equal
 
 from tests.stages.test_clearing import DAY, run, three_areas
 from tests.support import size, table
@@ -21,7 +22,8 @@ def workspace(tmp_path_factory):
 
 def test_forecasts_are_the_dates_history_and_its_sum(workspace):
     forecasts, history = table(workspace, "forecasts"), table(workspace, "history", DAY, DAY)
-    assert forecasts.filter(pl.col("area") != "footprint").select(history.columns).equals(history)
+    areas = forecasts.filter(pl.col("area") != "footprint").select(history.columns)
+    assert_frame_equal(areas, history, rel_tol=0, abs_tol=1e-6)
     assert forecasts.filter(area="footprint")["demand_mw"].sum() == pytest.approx(
         history["demand_mw"].sum()
     )

@@ -169,7 +169,7 @@ def cleared_under(design, ingested, folder):
     workspace = make_market(copy_workspace(ingested, folder).root, market=market)
     (folder / "system" / "resources.csv").write_text(
         "name,bus,min_mw,max_mw,price,ramp_mw_per_min,ramp_bid_up,ramp_bid_down\n"
-        "slow,A,100,1000,20,1,1,2\nquick,A,0,400,50,3,3,4\n"
+        "slow,A,100,1000,20,1,1,2\nquick,A,0,400,50,1,3,4\n"
     )
     run(workspace, DAY, slice(10))
     settle(workspace)
