@@ -22,7 +22,7 @@ def day_start(day: date, time_zone: str) -> datetime:
 
 def local_date(instant: datetime, time_zone: str) -> date:
     """The trade date in which an instant falls."""
-    return instant.astimezone(ZoneInfo(time_zone)).date()
+    return datetime.fromtimestamp(instant.timestamp(), ZoneInfo(time_zone)).date()
 
 
 def dates_between(first: date, last: date) -> list[date]:

@@ -39,7 +39,9 @@ def test_everything_sums_to_zero_in_each_pool_of_the_month(lines):
 
 
 def test_nobody_outside_a_pool_has_a_line_in_it(lines):
-    assert lines.select(pl.col("pool").cast(str).str.split("+").list.contains(pl.col("area").cast(str)).all()).item()
+    assert lines.select(
+        pl.col("pool").cast(str).str.split("+").list.contains(pl.col("area").cast(str)).all()
+    ).item()
 
 
 def test_each_amount_follows_from_its_line_in_decimal_arithmetic(lines):

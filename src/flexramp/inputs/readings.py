@@ -85,10 +85,9 @@ def _add(gathering: Gathering, table: Table, names: dict[str, str]) -> None:
 def _refuse_unstated_length(rows: pl.DataFrame, name: str) -> None:
     """Hourly meters that passed for five-minute ones would make twelve times the megawatts."""
     meters = rows.filter(pl.col(MINUTES).is_null(), kind="meter")
-    starts = meters[START].dt.epoch("s") // 60
-    on_quarters = meters.select(HOLDERS).with_columns(starts).group_by(HOLDERS)
-    on_quarters = on_quarters.agg(times=pl.n_unique(START), rests=(pl.col(START) % 15).n_unique())
-    if len(on_quarters.filter(pl.col("times") > 2, rests=1)):
+    minute = pl.col(START).dt.epoch("s") // 60
+    sparse = (minute.n_unique() > 2) & ((minute % 15).n_unique() == 1)
+    if meters.group_by(HOLDERS).agg(sparse)[START].any():
         raise InputError(
             f"{name}: some meters' times are all 15 minutes or more apart, so they may not be of "
             "five minutes each. Give their length in a column minutes, or in constants in [files]"

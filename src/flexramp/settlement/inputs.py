@@ -39,12 +39,9 @@ class Cleared:
     ) -> Self:
         """From the store's tables, by their names."""
         minute = pl.col(START).dt.convert_time_zone(time_zone).dt.minute()
-        return cls(
-            design,
-            day_intervals(day, time_zone, 5),
-            *(tables[name] for name in ("resources", "schedules", "balances")),
-            tables["blocks"].with_columns(minute=minute),
-        )
+        resources, schedules, balances = (tables[n] for n in ("resources", "schedules", "balances"))
+        blocks = tables["blocks"].with_columns(minute=minute)
+        return cls(design, day_intervals(day, time_zone, 5), resources, schedules, balances, blocks)
 
 
 @dataclass(frozen=True)

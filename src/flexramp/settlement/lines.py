@@ -14,24 +14,19 @@ ACCOUNT: Final = ("participant", "area", "resource")
 """Whose line it is. A load has no resource."""
 
 COLUMNS: Final = pl.Schema(
-    {
-        "interval_start": TIMESTAMP,
-        **dict.fromkeys((*ACCOUNT, "charge", "rule", "market", "direction", "pool"), NAME),
-        "period": NAME,
-        "mw": pl.Float64,
-        "price": pl.Float64,
-        "minutes": pl.Int16,
-        "cents": pl.Int64,
-        "total_mw": pl.Float64,
-        "total_cents": pl.Int64,
-    }
+    [
+        ("interval_start", TIMESTAMP),
+        *((n, NAME) for n in (*ACCOUNT, "charge", "rule", "market", "direction", "pool", "period")),
+        *((name, pl.Float64()) for name in ("mw", "price", "total_mw")),
+        *((name, pl.Int64()) for name in ("minutes", "cents", "total_cents")),
+    ]
 )
 """`cents` is mw × price × minutes / 60, or of a shared amount, total_cents × mw / total_mw."""
 
 
 def rounded(value: pl.Expr, decimals: int = MW_DECIMALS) -> pl.Expr:
     """As a statement shows it."""
-    return _units(value, decimals) / 10**decimals
+    return _units(value, decimals) / pl.lit(10**decimals)
 
 
 def priced(rows: pl.DataFrame, mw: pl.Expr, price: pl.Expr, minutes: int = 5) -> pl.DataFrame:
@@ -107,4 +102,4 @@ def joined(parts: Iterable[pl.DataFrame]) -> pl.DataFrame:
 
 
 def _units(value: pl.Expr, decimals: int = MW_DECIMALS) -> pl.Expr:
-    return (value * 10**decimals).round(mode="half_away_from_zero").cast(pl.Int64)
+    return (value * pl.lit(10**decimals)).round(mode="half_away_from_zero").cast(pl.Int64)
