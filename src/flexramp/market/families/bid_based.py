@@ -36,6 +36,9 @@ def five_minute_awards(model: Model) -> None:
         model.columns(name, model.fleet.flexible, upper=np.where(able, most_mw, 0))
         model.link(f"room {direction}", name)
         model.count_as(direction, name)
+        limit = f"five minutes {direction}"
+        _while_on(model, limit, model.fleet.committed, most_mw)
+        model.link(limit, name)
 
 
 def ten_minute_limits(model: Model) -> None:
@@ -47,7 +50,7 @@ def ten_minute_limits(model: Model) -> None:
         rate, name = sure_mw_per_min(fleet, model.window, direction), f"ten minutes {direction}"
         weight = np.divide(rate, own_rate, np.ones_like(rate), where=rate + own_rate < np.inf)
         regulation, *others = RESERVES_BY_DIRECTION[direction]
-        model.rows(name, fleet.reserving, upper=rate * minutes)
+        _while_on(model, name, fleet.reserving, rate * minutes)
         model.link(name, regulation, weight)
         model.link_all(name, [(each, 1) for each in (f"award {direction}", *others)])
         regulating = fleet.offering[regulation]
@@ -156,6 +159,13 @@ def footprint_requirement(model: Model) -> None:
         program.add_terms(total, surplus, -1)
         program.add_terms(rows, surplus)
         program.add_terms(rows, program.columns[f"award {direction}"])
+
+
+def _while_on(model: Model, name: str, owners: Subset, most_mw: Floats) -> None:
+    """Rows ≤ most·on. The status adds nothing once it is whole, but the search ends much sooner."""
+    scaled = model.fleet.committable & np.isfinite(most_mw)
+    model.rows(name, owners, upper=np.where(scaled, 0, most_mw))
+    model.link(name, "on", np.where(scaled, -most_mw, 0))
 
 
 def _converts(model: Model) -> bool:
