@@ -1,4 +1,4 @@
-"""Congested RTD windows of RTS-GMLC in flexramp and PyPSA by turns, and a 2,000-bus network.
+"""Congested RTD windows of RTS-GMLC in flexramp and PyPSA by turns.
 
 Run as `python -m benchmarks.clearing`. docs/benchmarks.md gives the method and the figures.
 """
@@ -7,12 +7,10 @@ import argparse
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain
 from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from benchmarks.large_network import large_windows
 from benchmarks.measure import Stopwatch, print_table
 from benchmarks.pypsa_peer import PypsaPeer
 from flexramp.grid.system import System
@@ -76,5 +74,4 @@ if __name__ == "__main__":
     parser.add_argument(
         "--every", type=int, default=12, help="PyPSA clears one window in this many"
     )
-    every = parser.parse_args().every
-    print_table(chain(large_windows(), compare(every)))  # in this order, for its peak memory
+    print_table(compare(parser.parse_args().every))

@@ -86,11 +86,10 @@ def measure(areas: int, peer_every: int) -> Iterator[tuple[str, str]]:
     our_seconds = median(ours.seconds)
     peer_seconds = sum(peer.seconds) * len(samples) / len(chosen)
     regressions = models.coefficients.filter(pl.col("form") != "percentile").height
-    yield "Synthetic areas, besides the footprint", f"{areas}"
-    yield "Histograms and regressions", f"{len(samples):,} and {regressions:,}"
-    yield f"flexramp, median of {REPEATS}", f"{our_seconds:.2f} s"
+    yield f"Histograms and regressions, for {areas} areas", f"{len(samples):,} and {regressions:,}"
     yield f"statsmodels, scaled up from {len(chosen):,} of the samples", f"{peer_seconds:.0f} s"
-    yield "Times faster", f"{peer_seconds / our_seconds:.0f}"
+    faster = f"{peer_seconds / our_seconds:.0f} times faster"
+    yield f"flexramp, median of {REPEATS}", f"{our_seconds:.2f} s, {faster}"
     yield "All three methods, with requirements and curves", f"{whole_day.seconds[0]:.2f} s"
     higher, lower = (int((sign * np.array(excess_mw) > TOLERANCE_MW).sum()) for sign in (1, -1))
     yield f"Of {len(excess_mw):,} fits, our loss is higher in", f"{higher} (lower in {lower:,})"

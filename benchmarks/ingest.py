@@ -1,6 +1,6 @@
 """Ingesting a large CSV file, beside DuckDB's bare `read_csv` into a table.
 
-    python -m benchmarks.ingest [--years 1 10] [--areas 25] [--repeats 3]
+    python -m benchmarks.ingest [--years 1 10] [--areas 25] [--repeats 1]
 
 The file is synthetic: binding and advisory RTD and advisory FMM, with a daily shape and noise.
 A year of 25 areas is 6.1 million rows. Each run has a process and a new database of its own.
@@ -78,18 +78,18 @@ def measure(years: float, areas: int, repeats: int) -> Iterator[tuple[str, str]]
         loads = (read_bare, ingest) * repeats
         runs = [in_new_process(timed, load, path) for load in loads]
     bare, ours = (statistics.median(seconds for seconds, _ in runs[n::2]) for n in (0, 1))
-    size = f"{rows / 1e6:.1f} million rows"
-    yield f"{size}: `read_csv` into a table", f"{bare:.1f} s"
-    yield f"{size}: ingest", f"{ours:.1f} s, {ours / bare:.1f} times `read_csv`"
-    yield f"{size}: ingest, a million rows", f"{ours / rows * 1e6:.2f} s"
-    yield f"{size}: ingest's peak memory", f"{max(gb for _, gb in runs[1::2]):.2f} GB"
+    peak = max(gb for _, gb in runs[1::2])
+    yield (
+        f"{rows / 1e6:.1f} million rows",
+        f"{ours:.0f} s, {ours / bare:.1f} times `read_csv`'s {bare:.1f} s, {peak:.2f} GB",
+    )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--years", type=float, nargs="+", default=[1, 10])
     parser.add_argument("--areas", type=int, default=25)
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=1)
     given = parser.parse_args()
     print_table(row for years in given.years for row in measure(years, given.areas, given.repeats))
 

@@ -1,7 +1,7 @@
 """RTD windows on the 2,000-bus network of the Power Grid Library, with 100 contingencies.
 
 The file has one hour and no ramp rates. Its demand path, ramp rates and requirements here are
-synthetic.
+synthetic. Run as `python -m benchmarks.large_network`.
 """
 
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from benchmarks.measure import Stopwatch, peak_gb, real_data
+from benchmarks.measure import Stopwatch, peak_gb, print_table, real_data
 from flexramp.errors import InputError
 from flexramp.grid.layout import Layout, totals
 from flexramp.grid.network import Network
@@ -45,8 +45,8 @@ def large_windows() -> Iterator[tuple[str, str]]:
         initial_mw = outcome.energy_mw[0]
     cold, *warm = watch.seconds
     bound = f"{len(outcome.constraints):,}, of which {len(outcome.slacks):,} gave way"
-    yield "2,000 buses, first window", f"{cold:.1f} s"
-    yield "2,000 buses, warm, with audit", f"{np.mean(warm):.2f} s, at most {max(warm):.2f} s"
+    yield "First window", f"{cold:.1f} s"
+    yield "Warm window, with the audit", f"{np.mean(warm):.2f} s, at most {max(warm):.2f} s"
     yield "Limits that bind in its last window", bound
     yield "Peak memory", f"{peak_gb():.2f} GB"
 
@@ -76,3 +76,7 @@ def _heaviest_lines(case: Case) -> tuple[str, ...]:
         if len(chosen) == CONTINGENCIES:
             break
     return tuple(chosen)
+
+
+if __name__ == "__main__":
+    print_table(large_windows())
