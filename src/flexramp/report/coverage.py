@@ -24,9 +24,13 @@ class TrailingCoverage:
     warnings: tuple[str, ...]
 
 
-def trailing_coverage(session: Session, day: date) -> TrailingCoverage | None:
+def trailing_coverage(
+    session: Session, day: date, only_method: str | None = None
+) -> TrailingCoverage | None:
     """None while too few dates have been scored to tell anything."""
     rows = read_report(session, "coverage", day).filter(pl.col("dates") >= FEWEST_DATES)
+    if only_method:
+        rows = rows.filter(method=only_method)
     if rows.is_empty():
         return None
     first, last = rows.select(pl.min("first_date"), pl.max("last_date")).row(0)
