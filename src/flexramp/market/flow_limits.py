@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from flexramp.arrays import Flags, Floats, Integers
-from flexramp.grid.layout import membership, totals
+from flexramp.grid.layout import totals
 from flexramp.grid.network import INTACT, Network
 from flexramp.market.model import Injection, Model
 from flexramp.market.outcome import SCENARIOS
@@ -157,13 +157,13 @@ class FlowLimits:
         applies = np.array([scenario in injection.scenarios for scenario in SCENARIOS])
         rows = np.flatnonzero(applies[limits["scenario"]])
         limits, elements = limits[rows], injection.columns.shape[1]
-        owners = membership(injection.element, elements)
         pairs, pair = np.unique(limits["pair"], return_inverse=True)
         factors = self.factors[pairs][:, injection.bus]
         if injection.weight.ndim > 1:
-            values = (factors[pair] * injection.weight[limits["interval"]]) @ owners
+            weighted = factors[pair] * injection.weight[limits["interval"]]
+            values = totals(weighted, injection.element, elements)
         else:
-            values = ((factors * injection.weight) @ owners)[pair]
+            values = totals(factors * injection.weight, injection.element, elements)[pair]
         columns = injection.columns[limits["interval"]]
         return rows.repeat(elements), columns.ravel(), (values * limits["side"][:, None]).ravel()
 
