@@ -9,6 +9,7 @@ from flexramp.market.replay import as_case
 from tests.market.random_cases import with_trade
 from tests.market.random_fleets import Draw, random_fleet
 from tests.market.support import clear
+from tests.market.test_losses import EXAMPLE as LOSSY
 
 
 def with_ramp_bids(seed):
@@ -42,3 +43,12 @@ def test_one_price_holds_across_a_congested_network(seed):
     assert {limit.scenario for limit in outcome.constraints} == {"base"}
     assert outcome.up.award_mw.any()
     assert np.ptp(outcome.up.price, axis=1) == pytest.approx(0)
+
+
+@pytest.mark.parametrize("design", ["combined", "bid-based"])
+def test_ramp_that_is_blind_to_lines_leaves_the_losses_as_they_were(design):
+    without = LOSSY | {"requirements": [], "curves": []}
+    requirements = [{"area": "footprint", "direction": "up", "mw": 1}]
+    outcome = clear(without | {"design": design, "requirements": requirements})
+    assert outcome.up.award_mw.sum() >= 1 - 1e-6
+    assert outcome.losses.mw == pytest.approx(clear(without).losses.mw, abs=0.01)

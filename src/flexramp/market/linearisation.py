@@ -41,7 +41,8 @@ class Lineariser:
     """A scenario that is not enforced is taken to be the base case."""
 
     def __init__(self, system: System, rules: Rules) -> None:
-        self._layout, self._scenarios = Layout(system), rules.scenarios
+        self._layout = Layout(system)
+        self._scenarios = rules.scenarios and rules.design == "nodal"
         self._ac = AcPowerFlow(system, self._layout)
         self._dc = Network(system, self._layout)
         lines = [line.name for line in system.lines]
@@ -118,12 +119,14 @@ class Lineariser:
 
         net_mw = totals(outcome.energy_mw, layout.resource_bus, buses) - load_mw
         cases = [net_mw + over_dc_lines(outcome.dc_mw)]
+        if not self._scenarios:
+            return np.stack(cases * (1 + len(DIRECTIONS)), axis=1)
         for direction in DIRECTIONS:
             ramp, spread = outcome.ramp(direction), spread_requirement(layout, window, direction)
             unbought = ratio(ramp.surplus_mw, spread.zone_mw)[:, layout.bus_zone]
             moved_mw = totals(ramp.award_mw, layout.resource_bus, buses)
             moved_mw -= (1 - unbought) * spread.bus_mw
             deployed_mw = net_mw + SIGNS[direction] * moved_mw + over_dc_lines(ramp.dc_mw)
-            enforced = window.need(direction).buys.any(axis=1, keepdims=True) & self._scenarios
+            enforced = window.need(direction).buys.any(axis=1, keepdims=True)
             cases.append(np.where(enforced, deployed_mw, cases[BASE]))
         return np.stack(cases, axis=1)
