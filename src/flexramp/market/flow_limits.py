@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from flexramp.arrays import Flags, Floats, Integers
-from flexramp.grid.layout import totals
+from flexramp.grid.layout import membership, totals
 from flexramp.grid.network import INTACT, Network
 from flexramp.market.model import Injection, Model
 from flexramp.market.outcome import SCENARIOS
@@ -13,6 +13,7 @@ from flexramp.market.solver import Solver
 TOLERANCE_MW = 1e-6
 SMALLEST_FACTOR = 1e-9
 """HiGHS drops a smaller coefficient."""
+SMALL_TABLE = 20_000
 
 LIMIT = np.dtype(
     [(name, np.int64) for name in ("scenario", "interval", "element", "outage", "side")]
@@ -161,11 +162,19 @@ class FlowLimits:
         factors = self.factors[pairs][:, injection.bus]
         if injection.weight.ndim > 1:
             weighted = factors[pair] * injection.weight[limits["interval"]]
-            values = totals(weighted, injection.element, elements)
+            values = _by_element(weighted, injection)
         else:
-            values = totals(factors * injection.weight, injection.element, elements)[pair]
+            values = _by_element(factors * injection.weight, injection)[pair]
         columns = injection.columns[limits["interval"]]
         return rows.repeat(elements), columns.ravel(), (values * limits["side"][:, None]).ravel()
+
+
+def _by_element(by_entry: Floats, injection: Injection) -> Floats:
+    """The sparse product is the quickest on a large network, but is slow to set up."""
+    elements = injection.columns.shape[1]
+    if by_entry.size < SMALL_TABLE:
+        return totals(by_entry, injection.element, elements)
+    return np.asarray(by_entry @ membership(injection.element, elements))
 
 
 def _case(model: Model, limits: np.ndarray) -> Integers:
