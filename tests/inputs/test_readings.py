@@ -82,6 +82,21 @@ def test_a_sale_holds_from_its_date(workspace):
         assert session.query("owners")["participant"].to_list() == ["new"]
 
 
+def test_numbered_areas_keep_their_names_in_a_column_that_pandas_saved(workspace):
+    stored = give(workspace, f"{METERS}G,,,{NOON},\n,1.0,,{NOON},70\n")
+    assert current(workspace, "readings", "area", "mw") == [(1, 70)]
+    assert table(workspace, "readings")["area"].dtype == pl.Int64
+    assert stored.notes == ("left out 1 row without a value",)
+
+
+ENDED = "resource,interval_start,interval_end,adjustment_mwh"
+
+
+def test_an_end_may_stand_beside_a_start_as_the_clock_goes_back(workspace):
+    give(workspace, f"{ENDED},minutes\ntie,2021-11-07T01:45:00-07:00,2021-11-07 01:00,5,15\n")
+    assert current(workspace, "readings", "mw") == [(20,)] * 3
+
+
 HOURLY = "".join(f"G,,,2021-06-12 0{hour}:00,5\n" for hour in range(3))
 
 
@@ -89,6 +104,8 @@ HOURLY = "".join(f"G,,,2021-06-12 0{hour}:00,5\n" for hour in range(3))
     ("text", "message"),
     [
         (METERS + HOURLY, "may not be of five minutes each"),
+        (METERS.replace("metered_mw", "adjustment_mwh") + HOURLY, "may not be of five minutes"),
+        (f"{ENDED}\ntie,{NOON},2021-06-12 13:00,5\n", "line 2, interval_end: .* is not five min"),
         (f"{METERS}G,,,{NOON},5\nG,,,{NOON},6\n", "line 3, interval_start: this interval comes a"),
         (f"{METERS}G,,,2021-06-12 12:02,5\n", "line 2, interval_start: .* is not the start of"),
         (f"{METERS},,north,{NOON},5\n", "line 2, resource: an empty cell is not allowed"),

@@ -64,7 +64,9 @@ def holders(table: Table, names: dict[str, str]) -> pl.DataFrame:
 
 def _names(table: Table, column: str, area_names: dict[str, str]) -> pl.Series:
     if column == "area":
-        return areas(table, area_names, optional=True).cast(pl.String)
+        # pandas saves a column of numbers with gaps, as this one has beside resources, as 1.0.
+        spelt = areas(table, area_names, optional=True).cast(pl.String)
+        return spelt.str.replace(r"^([0-9]+)\.0$", "$1")
 
     def read(few: Table) -> pl.DataFrame:
         few.refuse_totals(column)

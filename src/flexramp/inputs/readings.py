@@ -1,7 +1,7 @@
 """The tables of meter readings and of interties' operational adjustments."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Final
 
 import polars as pl
@@ -10,8 +10,9 @@ from flexramp.errors import InputError
 from flexramp.file_settings import Reading
 from flexramp.inputs.gathering import Gathering
 from flexramp.inputs.owners import HOLDERS, holders
-from flexramp.inputs.reading.times import START, TIME_COLUMNS
+from flexramp.inputs.reading.times import END, START, TIME_COLUMNS, interval_starts
 from flexramp.inputs.tables import Table
+from flexramp.phrases import count
 
 METERED: Final = ("metered_mw", "metered_mwh")
 ADJUSTED: Final = ("adjustment_mw", "adjustment_mwh")
@@ -33,9 +34,12 @@ class Readings:
 def read_readings(tables: Iterable[Table], time_zone: str, reading: Reading) -> Readings:
     gathering, names = Gathering(time_zone, reading), dict[str, str]()
     for table in tables:
-        _add(gathering, table, names)
+        _add(gathering, table, names, time_zone)
     key = ("kind", *HOLDERS, START)
-    rows = gathering.finish(key[:-1]).with_row_index("row").drop_nulls([START, "mw"])
+    rows = gathering.finish(key[:-1]).with_row_index("row").drop_nulls(START)
+    if blank := rows["mw"].null_count():
+        gathering.notes.append(f"left out {count(blank, 'row')} without a value")
+    rows = rows.drop_nulls("mw")
     if rows.is_empty():
         raise InputError(f"{table.name}: none of its rows has a value")
     _refuse_unstated_length(rows, table.name)
@@ -47,7 +51,7 @@ def read_readings(tables: Iterable[Table], time_zone: str, reading: Reading) -> 
     return Readings(rows, tuple(dict.fromkeys(gathering.notes)))
 
 
-def _add(gathering: Gathering, table: Table, names: dict[str, str]) -> None:
+def _add(gathering: Gathering, table: Table, names: dict[str, str], time_zone: str) -> None:
     given = [name for name in (*METERED, *ADJUSTED) if name in table.cells.columns]
     if not given:
         table.lacks("metered_mw, metered_mwh, adjustment_mw or adjustment_mwh")
@@ -80,15 +84,28 @@ def _add(gathering: Gathering, table: Table, names: dict[str, str]) -> None:
         table.refuse(rows["resource"].is_null(), "resource", "is not allowed")
     table.refuse(rows["area"].is_not_null() & (mw < 0), column, "is negative, but is of a load")
     gathering.add(table, rows, minutes, mw.is_null(), "an interval of its length")
+    if START in table.cells.columns and END in table.cells.columns:
+        _refuse_other_ends(table, time_zone, minutes, mw.is_null())
+
+
+def _refuse_other_ends(table: Table, time_zone: str, minutes: pl.Series, blank: pl.Series) -> None:
+    """A row that says that it lasts an hour must not pass for one of five minutes."""
+    by_start, by_end = (
+        interval_starts(each, time_zone, minutes, blank)
+        for each in (table, replace(table, cells=table.cells.drop(START)))
+    )
+    agree = pl.select(pl.any_horizontal(a == b for a in by_start for b in by_end)).to_series()
+    cause = "is not five minutes after the start, or as many as a column minutes gives"
+    table.refuse(~agree & ~blank, END, cause)
 
 
 def _refuse_unstated_length(rows: pl.DataFrame, name: str) -> None:
-    """Hourly meters that passed for five-minute ones would make twelve times the megawatts."""
-    meters = rows.filter(pl.col(MINUTES).is_null(), kind="meter")
+    """Hourly readings that passed for five-minute ones would make twelve times the megawatts."""
+    unstated = rows.filter(pl.col(MINUTES).is_null())
     minute = pl.col(START).dt.epoch("s") // 60
     sparse = (minute.n_unique() > 2) & ((minute % 15).n_unique() == 1)
-    if meters.group_by(HOLDERS).agg(sparse)[START].any():
+    if unstated.group_by(HOLDERS).agg(sparse)[START].any():
         raise InputError(
-            f"{name}: some meters' times are all 15 minutes or more apart, so they may not be of "
+            f"{name}: some readings are all 15 minutes or more apart, so they may not be of "
             "five minutes each. Give their length in a column minutes, or in constants in [files]"
         )
