@@ -22,6 +22,8 @@ ALTER TABLE balances ADD COLUMN up_passed BOOLEAN;
 ALTER TABLE balances ADD COLUMN down_passed BOOLEAN;
 ALTER TABLE balances ADD COLUMN up_price DOUBLE;
 ALTER TABLE balances ADD COLUMN down_price DOUBLE;
+-- The binding forecast of demand. demand_mw is that less any solar and wind that no plant holds.
+ALTER TABLE balances ADD COLUMN load_mw DOUBLE;
 ALTER TABLE schedules ADD COLUMN advisory_max_mw DOUBLE;
 -- Under bid-based only: the reserve price at its bus, and what its energy above any minimum costs.
 ALTER TABLE schedules ADD COLUMN spin_price DOUBLE;

@@ -14,6 +14,16 @@ SELECT
     version = max(version) OVER (PARTITION BY month) AS latest
 FROM main.settled_months;
 
+-- When a date of each month was last cleared or settled.
+CREATE VIEW shared.month_changes AS
+SELECT strftime(trade_date, '%Y-%m') AS month, max(changed_at) AS changed_at
+FROM (
+    SELECT trade_date, finished_at AS changed_at FROM main.stages WHERE stage = 'clearing'
+    UNION ALL
+    SELECT trade_date, settled_at FROM main.settled_days
+)
+GROUP BY ALL;
+
 CREATE VIEW shared.version_days AS
 SELECT month, version, latest, unnest(day_ids) AS day_id FROM shared.versions;
 

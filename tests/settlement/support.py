@@ -18,7 +18,7 @@ SCHEDULE += " min_mw max_mw advisory_max_mw on self_committed lmp offered_cost c
 SCHEDULE += " reg_up_mw spin_mw non_spin_mw reg_down_mw spin_price converted_mw"
 SCHEDULE += " ramp_bid_up ramp_bid_down ramp_reach_up_mw ramp_reach_down_mw"
 BALANCE = "market interval_start area demand_mw advisory_demand_mw shortage_mw up_pool down_pool"
-BALANCE += " up_price down_price"
+BALANCE += " up_price down_price load_mw"
 
 
 def frame(columns, rows=(), **defaults):

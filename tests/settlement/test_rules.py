@@ -129,7 +129,36 @@ def test_the_part_of_a_category_without_deviations_goes_to_metered_demand():
         ("wind", "supply's part, by gross error and deviation"): -40_00,
         ("A load", "what is left, by metered demand"): -80_00,
     }
-    assert "no meter readings: deviations are zero" in settled.notes[0]
+    assert "no meter readings: deviations are zero" in settled.notes[1]
+
+
+def test_a_fall_in_net_demand_counts_downward_and_nets_across_a_pass_groups_areas():
+    """Load's error is −40 + 10, and the wind's −10. Only A's load consumes less than forecast."""
+    before, now = ({"interval_start": at(n), "down_pool": "A+B"} for n in range(2))
+    schedules = [
+        now | {"resource": "gas", "down_mw": 40, "down_price": 12},
+        before | {"resource": "wind", "advisory_max_mw": 100},
+        now | {"resource": "wind", "max_mw": 110},
+    ]
+    balances = [
+        *(before | {"area": area, "advisory_demand_mw": 500} for area in "AB"),
+        *(now | {"area": area, "demand_mw": mw} for area, mw in (("A", 460), ("B", 510))),
+    ]
+    meters = [now | {"area": area, "mw": mw} for area, mw in (("A", 455), ("B", 515))]
+    results = cleared(schedules, balances, roles={"wind": {"follows": "forecast"}})
+    lines = allocate(settle(results, readings(meters=meters)).bases)
+    assert by(lines, "cents", "participant") == {"A load": -30_00, "wind": -10_00}
+
+
+def test_a_deviation_takes_back_movement_that_fmm_paid_for_at_rtds_price():
+    fmm = {"resource": "G", "market": "fmm", "advisory_mw": 30, "up_price": 12}
+    rtd = {"resource": "G", "advisory_mw": 10, "up_price": 24}
+    results = cleared([fmm, rtd], [{"market": "fmm"}, {}])
+    lines = settle(results, readings(meters=[{"resource": "G", "mw": 4}])).lines
+    assert by(lines, "cents", "participant", charge="movement rescission") == {
+        "G": -8_00,
+        "A load": 8_00,
+    }
 
 
 def test_peak_is_hours_ending_7_to_22_and_the_repeated_hour_is_not():
@@ -145,9 +174,61 @@ def test_names_that_the_system_lacks_are_noted():
     given = readings([{"resource": "typo", "participant": "p"}], [{"resource": "G", "mw": 1}])
     notes = settle(cleared([{"resource": "G"}], [{}]), given).notes
     assert notes == (
+        "RTD is cleared for only a part of the date",
         "575 of 576 readings are missing: those deviations are zero",
         "owners: 1 resource not in the system, such as typo",
+        "owners: none for 2 of the resources and loads, such as A load",
     )
+
+
+def test_a_date_with_every_interval_reading_and_owner_has_no_note():
+    runs = [{"interval_start": at(n)} for n in range(288)]
+    holders = ({"resource": "G"}, {"area": "A"})
+    given = readings(
+        [holder | {"participant": "p"} for holder in holders],
+        [run | holder | {"mw": 1} for run in runs for holder in holders],
+    )
+    assert settle(cleared([run | holders[0] for run in runs], runs), given).notes == ()
+
+
+@pytest.mark.parametrize(
+    ("resource", "owners"), [("A load", []), ("acme", [{"resource": "G", "participant": "acme"}])]
+)
+def test_namesakes_that_share_a_statement_are_noted(resource, owners):
+    notes = settle(
+        cleared([{"resource": "G"}, {"resource": resource}], [{}]), readings(owners)
+    ).notes
+    assert notes[-1] == f"{resource} has no owner, so it shares the statement of its namesake"
+
+
+def test_owners_without_a_meter_share_what_the_others_leave_of_the_areas_reading():
+    results = cleared([{"resource": "G", "advisory_mw": 100, "up_price": 12}], [{"demand_mw": 200}])
+    shares = {"north": 0.6, "east": 0.3, "west": 0.1}
+    owners = [{"area": "A", "participant": name, "share": share} for name, share in shares.items()]
+    meters = [{"area": "A", "mw": 200}, {"area": "A", "participant": "north", "mw": 160}]
+    lines = settle(results, readings(owners, meters)).lines.filter(charge="movement")
+    assert by(lines, "cents", "participant") == {
+        "G": 100_00,
+        "north": -80_00,
+        "east": -15_00,
+        "west": -5_00,
+    }
+
+
+def test_a_load_that_meters_its_forecast_does_not_deviate_in_a_shortage():
+    results = cleared(
+        [{"resource": "G", "advisory_mw": 100, "down_price": 12}],
+        [{"demand_mw": 200, "shortage_mw": 30, "down_price": 12}],
+    )
+    lines = settle(results, readings(meters=[{"area": "A", "mw": 200}])).lines
+    assert set(lines["charge"]) == {"movement"}
+
+
+def test_an_area_that_only_the_date_before_had_is_charged_nothing():
+    gone = {"area": "old", "interval_start": at(-1)}
+    ahead = {"market": "day-ahead", "resource": "G", "up_mw": 1, "up_price": 6}
+    lines = settle(cleared([ahead], [gone, {}], "bid-based")).lines
+    assert by(lines, "cents", "participant") == {"G": 6_00, "A load": -6_00}
 
 
 def test_an_adjustment_of_a_generator_is_not_used_and_the_statement_says_so():

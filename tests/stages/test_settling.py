@@ -12,7 +12,8 @@ from flexramp.report.statements import summarise_month
 from flexramp.report.views import read_month, read_report
 from flexramp.stages import publishing, settling
 from flexramp.stages.ingest import ingest_file
-from tests.stages.test_clearing import run
+from flexramp.stages.statement_status import read_month_status
+from tests.stages.test_clearing import run, three_areas
 from tests.support import (
     copy_workspace,
     exported,
@@ -135,7 +136,58 @@ def test_a_date_that_is_cleared_again_shows_no_statement_until_it_is_settled_aga
     settle(workspace)
     run(workspace, DAY, slice(6))
     assert exported(workspace, "daily_statements").count("\n") == 1
+    assert report(workspace, "statements")["note"][0].startswith("out of date: dates have been")
+    assert state(workspace) == "outdated"
+    settling.settle_date(workspace, DAY, "test")
+    assert state(workspace) == "outdated"
     assert settle(workspace) == (2, True)
+    assert "dates have been" not in report(workspace, "statements")["note"][0]
+
+
+def state(workspace):
+    (status,) = read_month_status(workspace)
+    return status.state
+
+
+def test_ingest_and_status_say_when_statements_need_settling_again(workspace, flexramp):
+    assert state(workspace) == "waiting"
+    settle(workspace)
+    assert state(workspace) == "current"
+    (path := workspace.root / "owners.csv").write_text("participant,resource\nAcme,quick\n")
+    advice = "the statements of 2021-06. Redo with `flexramp settle 2021-06`"
+    assert f"Outdated: {advice}" in flexramp("ingest", path, "-w", workspace.root).err
+    shown = flexramp("status", "-w", workspace.root).out.splitlines()
+    assert {"Statements  outdated  1 month: 2021-06", f"Outdated    {advice}"} <= set(shown)
+
+
+def test_a_version_that_was_stored_but_not_published_is_outdated_until_a_rerun(workspace):
+    settle(workspace)
+    meter(workspace, "quick", 900)
+    days = {DAY: settling.settle_date(workspace, DAY, "killed")[0]}
+    settling.settle_month(workspace, JUNE, days, "killed")
+    assert state(workspace) == "outdated"
+    assert settle(workspace) == (2, False)
+    assert state(workspace) == "current"
+
+
+def test_a_load_that_meters_its_forecast_does_not_deviate_for_wind_that_has_no_plant(workspace):
+    binding = synthetic_forecasts(DAY, DAY).filter(vintage="binding")
+    path = workspace.root / "meters.parquet"
+    binding.select("area", "interval_start", metered_mw="demand_mw").write_parquet(path)
+    ingest_file(workspace, path)
+    settle(workspace)
+    assert set(report(workspace, "allocations")["rule"]) == {"what is left, by metered demand"}
+
+
+def test_a_unit_without_awards_that_follows_its_dispatch_has_no_forecast_error(tmp_path):
+    workspace = three_areas(tmp_path)
+    resources = tmp_path / "system" / "resources.csv"
+    resources.write_text(resources.read_text().replace("3000,10,50,true", "3000,10,1,true"))
+    run(workspace, DAY, slice(6))
+    middle = table(workspace, "schedules").filter(resource="middle")
+    assert (middle["energy_mw"] - middle["advisory_mw"].shift()).abs().max() > 1
+    settle(workspace)
+    assert set(report(workspace, "allocations")["resource"]) == {None}
 
 
 def test_a_statement_on_a_clearing_that_is_out_of_date_says_so(workspace):

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from flexramp.cli.options import WorkspaceOption, open_workspace
-from flexramp.cli.status import outdated_advice
+from flexramp.cli.status import outdated_advice, resettling_advice
 from flexramp.console import complain, say, track
 from flexramp.errors import InputError
 
@@ -31,6 +31,7 @@ def ingest(
     Example: flexramp ingest forecasts.parquet -w caiso
     """
     from flexramp.stages.ingest import ingest_file
+    from flexramp.stages.statement_status import read_month_status
     from flexramp.stages.status import read_status
 
     opened = open_workspace(workspace)
@@ -46,6 +47,8 @@ def ingest(
             complain(error)
             refused = True
     if changed and (advice := outdated_advice(read_status(opened))):
+        say(f"Outdated: {advice}")
+    if changed and (advice := resettling_advice(read_month_status(opened))):
         say(f"Outdated: {advice}")
     if refused:
         raise typer.Exit(1)

@@ -7,6 +7,7 @@ from flexramp.cli.options import WorkspaceOption, open_workspace
 from flexramp.phrases import count, printable, spans
 
 if TYPE_CHECKING:
+    from flexramp.stages.statement_status import MonthStatus
     from flexramp.stages.status import DateStatus
     from flexramp.workspace import Workspace
 
@@ -18,13 +19,15 @@ def status(workspace: WorkspaceOption = None) -> None:
 
     Example: flexramp status -w caiso
     """
+    from flexramp.stages.statement_status import read_month_status
     from flexramp.stages.status import read_status
 
     opened = open_workspace(workspace)
-    statuses = read_status(opened)
-    for heading, text in (*_inputs(opened), *_stages(statuses), *_failures(statuses)):
+    statuses, months = read_status(opened), read_month_status(opened)
+    rows = (*_inputs(opened), *_stages(statuses), *_statements(months), *_failures(statuses))
+    for heading, text in rows:
         print(f"{heading:<11} {printable(text)}")
-    if advice := outdated_advice(statuses):
+    for advice in filter(None, (outdated_advice(statuses), resettling_advice(months))):
         print(f"{'Outdated':<11} {advice}")
 
 
@@ -35,6 +38,15 @@ def outdated_advice(statuses: "list[DateStatus]") -> str | None:
         return None
     listed = f"{count(len(days), 'date')}: {spans(days)}"
     return f"{listed}. Redo with `flexramp backfill {days[0]} {days[-1]}`"
+
+
+def resettling_advice(months: "list[MonthStatus]") -> str | None:
+    """The months whose statements no longer follow from their inputs, and how to redo them."""
+    names = [str(each.month) for each in months if each.state == "outdated"]
+    if not names:
+        return None
+    which = names[0] if len(names) == 1 else "MONTH"
+    return f"the statements of {', '.join(names)}. Redo with `flexramp settle {which}`"
 
 
 def _inputs(workspace: "Workspace") -> Iterator[tuple[str, str]]:
@@ -65,6 +77,14 @@ def _stages(statuses: "list[DateStatus]") -> Iterator[tuple[str, str]]:
             days = [each.day for each in statuses if getattr(each, stage) == state]
             if days and state != "absent":
                 yield stage.capitalize(), f"{state:<8}  {count(len(days), 'date')}: {spans(days)}"
+
+
+def _statements(months: "list[MonthStatus]") -> Iterator[tuple[str, str]]:
+    from flexramp.stages.status import State
+
+    for state in get_args(State):
+        if names := [str(each.month) for each in months if each.state == state]:
+            yield "Statements", f"{state:<8}  {count(len(names), 'month')}: {', '.join(names)}"
 
 
 def _failures(statuses: "list[DateStatus]") -> Iterator[tuple[str, str]]:

@@ -1,16 +1,14 @@
 """Each resource and each load in each five minutes: whose it is, and how far it deviated."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import polars as pl
 
-from flexramp.phrases import count
 from flexramp.settlement.inputs import NAME, START, Cleared, Readings
 from flexramp.settlement.lines import rounded
+from flexramp.settlement.notes import day_notes
 
 PEAK_HOURS_ENDING = (7, 22)
-NO_METERS = "no meter readings: deviations are zero, and forecast demand stands for metered demand"
 
 
 @dataclass(frozen=True)
@@ -34,7 +32,7 @@ def open_accounts(cleared: Cleared, readings: Readings) -> Accounts:
         START, period=pl.when(peak).then(pl.lit("peak")).otherwise(pl.lit("off-peak")).cast(NAME)
     )
     resources, loads = (each(cleared, readings, intervals) for each in (_resources, _loads))
-    notes = tuple(_notes(cleared, readings, resources, loads))
+    notes = tuple(day_notes(cleared, readings, resources, loads))
     zero = rounded(pl.col("deviation_mw").fill_null(0))
     return Accounts(resources.with_columns(zero), loads.with_columns(zero), notes)
 
@@ -69,8 +67,9 @@ def _resources(cleared: Cleared, readings: Readings, intervals: pl.DataFrame) ->
 
 def _loads(cleared: Cleared, readings: Readings, intervals: pl.DataFrame) -> pl.DataFrame:
     owners = readings.owners.drop_nulls("area").select("area", "participant", "share")
+    balances = cleared.balances.join(intervals, on=START, how="semi")
     listed = (
-        cleared.balances.select(pl.col("area").unique())
+        balances.select(pl.col("area").unique())
         .join(owners, on="area", how="left")
         .with_columns(
             pl.coalesce("participant", pl.format("{} load", "area").cast(NAME)),
@@ -80,56 +79,28 @@ def _loads(cleared: Cleared, readings: Readings, intervals: pl.DataFrame) -> pl.
     )
     rows = intervals.join(
         listed.sort("area", "participant"), how="cross", maintain_order="left_right"
-    )
-    served_mw = (pl.col("demand_mw") - pl.col("shortage_mw")).alias("served_mw")
-    meters, quarter = readings.meters.drop_nulls("area"), pl.col(START).dt.truncate("15m")
+    ).with_columns(quarter=pl.col(START).dt.truncate("15m"))
+    load_mw, meters = pl.coalesce("load_mw", "demand_mw"), readings.meters.drop_nulls("area")
     for table in (
-        in_market(cleared.balances, "rtd", "area", served_mw),
+        in_market(balances, "rtd", "area", load_mw.alias("rtd_mw")),
+        in_market(balances, "fmm", "area", load_mw.alias("fmm_mw")).rename({START: "quarter"}),
         meters.filter(pl.col("participant").is_null()).select("area", START, whole_mw="mw"),
         meters.drop_nulls("participant").select("area", START, "participant", own_mw="mw"),
-        in_market(cleared.balances, "fmm", "area", "demand_mw").rename({START: "quarter"}),
     ):
-        rows = rows.with_columns(quarter=quarter)
         rows = rows.join(table, on=table.columns[:-1], how="left", maintain_order="left")
     share, metered_mw = pl.col("share"), pl.col("metered_mw")
     return (
-        rows.with_columns(metered_mw=pl.coalesce("own_mw", share * pl.col("whole_mw")))
+        rows.with_columns(metered_mw=_metered_load())
         .with_columns(
-            deviation_mw=share * pl.col("served_mw") - metered_mw,
-            demand_mw=pl.coalesce(metered_mw, share * pl.coalesce("served_mw", "demand_mw", 0)),
+            deviation_mw=share * pl.col("rtd_mw") - metered_mw,
+            demand_mw=pl.coalesce(metered_mw, share * pl.coalesce("rtd_mw", "fmm_mw", 0)),
         )
-        .drop("served_mw", "whole_mw", "own_mw", "quarter")
+        .drop("rtd_mw", "fmm_mw", "whole_mw", "own_mw", "quarter")
     )
 
 
-def _notes(
-    cleared: Cleared, readings: Readings, resources: pl.DataFrame, loads: pl.DataFrame
-) -> Iterator[str]:
-    metered = pl.concat(
-        each.select("metered_mw") for each in (resources.filter(category="supply"), loads)
-    )["metered_mw"]
-    if readings.meters.is_empty():
-        yield NO_METERS
-    elif missing := metered.null_count():
-        yield f"{missing:,} of {len(metered):,} readings are missing: those deviations are zero"
-    yield from _unused(cleared, readings, loads)
-
-
-def _unused(cleared: Cleared, readings: Readings, loads: pl.DataFrame) -> Iterator[str]:
-    """Rows that change nothing, which the user would not otherwise know."""
-    known = {"resource": cleared.resources, "area": loads}
-    for name, table in vars(readings).items():
-        for key in (key for key in known if key in table.columns):
-            strays = table.drop_nulls(key).join(known[key], on=key, how="anti")[key].unique().sort()
-            if len(strays):
-                yield f"{name}: {count(len(strays), key)} not in the system, such as {strays[0]}"
-    for table, category, cause in (
-        (readings.meters, "intertie", "meters: not used for {}, as an intertie has adjustments"),
-        (readings.adjustments, "supply", "adjustments: not used for {}, as it is no intertie"),
-    ):
-        wrong = cleared.resources.filter(category=category).join(table, on="resource", how="semi")
-        if len(wrong):
-            yield cause.format(wrong["resource"].min())
-    own = readings.meters.drop_nulls(["area", "participant"]).join(loads, on="area", how="semi")
-    if len(strays := own.join(loads, on=["area", "participant"], how="anti")["participant"]):
-        yield f"meters: {strays.min()!s} owns no load in the area that it is metered in"
+def _metered_load() -> pl.Expr:
+    """An owner's own reading. Those without one share what the others leave of the area's."""
+    own_mw, share = pl.col("own_mw"), pl.col("share")
+    left_mw = (pl.col("whole_mw") - own_mw.sum().over("area", START)).clip(0)
+    return own_mw.fill_null(left_mw * share / (share * own_mw.is_null()).sum().over("area", START))

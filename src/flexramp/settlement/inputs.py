@@ -20,8 +20,9 @@ class Cleared:
 
     intervals: interval_start and hour_ending, for every five minutes of the date.
     resources: resource, area, category (`supply` or `intertie`), and what its forecast error
-        `follows`: its `forecast`, its `schedule`, or nothing if the market dispatches it.
+        `follows`: its `forecast`, its `schedule`, or nothing unless it is solar or wind.
     schedules, balances: the columns of those reports, with RTD's last rows of the date before.
+        A balance also has load_mw, the forecast of what its load's meter reads.
     blocks: resource, interval_start, its local minute and the mw of each self-scheduled intertie,
         for every five minutes from ten before the date until half an hour after it.
     """

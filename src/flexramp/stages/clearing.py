@@ -25,7 +25,7 @@ from flexramp.market.replay import as_case
 from flexramp.market.window import Window
 from flexramp.stages import market_notes
 from flexramp.stages.market_inputs import MarketInputs, read_inputs, system_of
-from flexramp.stages.market_roster import roster_tables
+from flexramp.stages.market_roster import roster_tables, with_load
 from flexramp.stages.market_sizing import PoolSizer, size
 from flexramp.stages.market_timeline import grid_seconds, lay_out, market_grid
 from flexramp.store import results
@@ -112,6 +112,7 @@ class DayClearing:
         must_take = self._workspace.settings.market.rules_of("rtd").must_take
         return {
             **{name: pl.concat(frames) for name, frames in parts.items()},
+            "balances": with_load(pl.concat(parts["balances"]), self.inputs.forecasts),
             "sufficiency": tests.drop("position").with_columns(starts),
             "handovers": pl.DataFrame(state, nan_to_null=True),
             **roster_tables(self.system, must_take, self._timeline, pl.Series(self._starts)),

@@ -32,10 +32,19 @@ def roster_tables(
     return {"resources": resources, "blocks": blocks.with_columns(mw=mw)}
 
 
+def with_load(balances: pl.DataFrame, forecasts: pl.DataFrame) -> pl.DataFrame:
+    """Add what a load's meter should read. The market's demand is net of plants that it lacks."""
+    keys = ["area", "market", "interval_start"]
+    load = forecasts.select(*keys, load_mw="demand_mw")
+    return balances.join(load, on=keys, how="left", maintain_order="left")
+
+
 def _roles(resource: Resource, must_take: bool) -> tuple[str, str | None]:
-    """Its category, and what its forecast error follows."""
-    steered = resource.flexible and not (must_take and resource.kind)
+    """Its category, and what its forecast error follows.
+
+    Only solar and wind have one. Any other schedule changes between runs by instruction alone.
+    """
     category = "intertie" if resource.scheduling_point and not resource.flexible else "supply"
-    if not steered:
-        return category, "schedule"
-    return category, "forecast" if resource.kind else None
+    if not resource.kind:
+        return category, None
+    return category, "forecast" if resource.flexible and not must_take else "schedule"

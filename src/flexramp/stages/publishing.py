@@ -59,6 +59,15 @@ def published_runs(workspace: Workspace, day: date) -> dict[str, str]:
         return {}
 
 
+def published_version(workspace: Workspace, month: Month) -> int | None:
+    """The version in the last of the month's files to be written. None if there is no such file."""
+    try:
+        with published_path(workspace, OF_A_MONTH[-1], month).open("rb") as file:
+            return int(pl.read_parquet(file, columns=["version"])["version"][0])
+    except (OSError, pl.exceptions.PolarsError):
+        return None
+
+
 def _published_day_id(workspace: Workspace, day: date) -> int | None:
     try:
         with published_path(workspace, OF_A_SETTLED_DAY[-1], day).open("rb") as file:

@@ -41,7 +41,7 @@ def day_fingerprint(session: Session, day: date, settings: Settings) -> str:
     _set_span(session, day, settings)
     changes = repr(session.query("settlement_inputs").rows())
     fees = settings.settlement.model_dump_json(exclude_defaults=True)
-    return digest(changes, session.query("owners"), fees, __version__)
+    return digest(changes, session.query("owners"), fees)
 
 
 def latest_day(session: Session, day: date) -> DayRecord | None:
@@ -128,6 +128,14 @@ def latest_month(session: Session, month: str) -> MonthRecord | None:
         month,
     )
     return MonthRecord(*rows[0]) if rows else None
+
+
+def stated_version(session: Session, month: str) -> int | None:
+    """The month's latest version, unless it has no lines, and so no file."""
+    version: int | None = session.value(
+        "SELECT max(version) FROM reports.statements WHERE month = ?", month
+    )
+    return version
 
 
 def add_month(
