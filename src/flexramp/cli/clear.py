@@ -7,7 +7,6 @@ import typer
 
 from flexramp.cli.options import WorkspaceOption
 from flexramp.console import say
-from flexramp.errors import ClearingError, InputError
 
 
 def clear(
@@ -43,19 +42,13 @@ def clear(
     Example: flexramp clear examples/two-buses.toml --format json
     """
     from flexramp.inputs.case import read_case
-    from flexramp.market.market import Market
-    from flexramp.market.tables import Tables
     from flexramp.report.window import as_json, as_text
+    from flexramp.stages.case import clear_case
 
     given = read_case(case, keep_areas=keep_areas)
     flags = {"scenarios": scenarios, "losses": losses}
     given = given.model_copy(update={key: on for key, on in flags.items() if on is not None})
-    window = given.window()
-    try:
-        market = Market(given, given, window.intervals)
-        tables = Tables(market.layout, market.fleet, window, market.clear(window), window.intervals)
-    except (ClearingError, InputError) as error:
-        raise type(error)(f"{case}: {error}") from error
+    tables = clear_case(given, str(case))
     for warning in tables.outcome.warnings:
         say(f"warning: {case}: {warning}")
     print(as_json(tables) if output_format == "json" else as_text(tables))

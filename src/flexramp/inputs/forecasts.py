@@ -13,7 +13,9 @@ from flexramp.file_settings import Reading
 from flexramp.inputs import capacities, owners, readings
 from flexramp.inputs.containers import Member, unpack
 from flexramp.inputs.forecast_table import SERIES, VALUES, ForecastRows
-from flexramp.inputs.reading.header import Vocabulary
+from flexramp.inputs.reading.frame import open_frame
+from flexramp.inputs.reading.header import Naming, Vocabulary
+from flexramp.inputs.reading.sheet import Sheet
 from flexramp.inputs.reading.times import HOUR_ENDING, INTERVAL, TIME_COLUMNS, TRADE_DATE
 from flexramp.inputs.tables import Table, read_pieces
 
@@ -76,17 +78,43 @@ def read_file(path: Path, time_zone: str, reading: Reading | None = None) -> Con
     elif kind == "owners":
         content = owners.read_owners(tables)
     else:
-        content = _forecasts(path, tables, time_zone, reading)
+        content = _forecasts(str(path), tables, time_zone, reading)
     return replace(content, notes=tuple(dict.fromkeys((*notes, *content.notes))))
 
 
-def _forecasts(path: Path, tables: Iterator[Table], time_zone: str, reading: Reading) -> Forecasts:
+def read_forecast_frame(
+    name: str, frame: pl.DataFrame, time_zone: str, reading: Reading
+) -> Forecasts:
+    """With the checks that a file gets."""
+    return _forecasts(name, _frame_tables(name, frame, reading), time_zone, reading)
+
+
+def read_capacity_frame(name: str, frame: pl.DataFrame, reading: Reading) -> Capacities:
+    """With the checks that a file gets."""
+    (table,) = _frame_tables(name, frame, reading)
+    if _kind(table) != "capacities":
+        table.lacks(" or ".join(capacities.COLUMNS))
+    return Capacities(capacities.capacity_rows([table]))
+
+
+def _frame_tables(name: str, frame: pl.DataFrame, reading: Reading) -> Iterator[Table]:
+    naming = Naming(name, VOCABULARY, reading)
+    sheet = Sheet(open_frame(name, frame, naming), naming)
+    for piece in sheet.pieces():
+        if piece.cells.is_empty():
+            raise InputError(f"{name}: the frame has no rows")
+        table = Table(sheet, piece.cells, piece.lines)
+        _kind(table)  # refuses a mixture
+        yield table
+
+
+def _forecasts(name: str, tables: Iterator[Table], time_zone: str, reading: Reading) -> Forecasts:
     gathered = ForecastRows(time_zone, reading)
     for table in tables:
         gathered.add(table)
     rows = gathered.finish()
     if rows.is_empty():
-        raise InputError(f"{path}: none of its rows is of an interval that can be stored")
+        raise InputError(f"{name}: none of its rows is of an interval that can be stored")
     return Forecasts(rows, tuple(gathered.notes))
 
 

@@ -22,7 +22,7 @@ def as_json(tables: Tables) -> str:
         for scenario, part in zip(SCENARIOS, outcome.congestion, strict=True)
     )
     frames["congestion"] = tables.congestion()
-    rows = {name: _rounded(frame, DECIMALS).to_dicts() for name, frame in frames.items()}
+    rows = {name: rounded(frame, DECIMALS).to_dicts() for name, frame in frames.items()}
     totals = {"cost": round(outcome.cost, DECIMALS), "gap": round(outcome.gap, DECIMALS)}
     notes = {"timed_out": outcome.timed_out, "warnings": outcome.warnings}
     return json.dumps({**totals, **notes, **rows}, allow_nan=False)
@@ -50,13 +50,14 @@ def as_text(tables: Tables) -> str:
         parts[0] += ". The time limit was reached" * outcome.timed_out
     for name, frame in frames.items():
         if not frame.is_empty():
-            columns = [_column(each) for each in _rounded(frame, 3) if each.is_not_null().any()]
+            columns = [_column(each) for each in rounded(frame, 3) if each.is_not_null().any()]
             lines = ("  ".join(cells).rstrip() for cells in zip(*columns, strict=True))
             parts.append("\n".join([name.replace("_", " ").capitalize(), *lines]))
     return "\n\n".join(parts)
 
 
-def _rounded(frame: pl.DataFrame, decimals: int) -> pl.DataFrame:
+def rounded(frame: pl.DataFrame, decimals: int) -> pl.DataFrame:
+    """And without negative zeros."""
     figures = pl.col(pl.Float64).round(decimals)
     return frame.with_columns(pl.when(figures == 0).then(figures.abs()).otherwise(figures))
 

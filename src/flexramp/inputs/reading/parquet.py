@@ -9,6 +9,7 @@ import polars as pl
 from flexramp.errors import InputError
 from flexramp.inputs import limits
 from flexramp.inputs.containers import Member
+from flexramp.inputs.reading.frame import plain_columns
 from flexramp.inputs.reading.header import Naming
 from flexramp.inputs.reading.source import Piece, Source
 
@@ -27,7 +28,7 @@ def open_parquet(member: Member, naming: Naming) -> Source:
     if not schema:
         raise InputError(f"{member.name}: the file is empty")
     header = naming.header(member.name, 0, schema.names())
-    plain = [_plain(pl.nth(n), kind).alias(str(n)) for n, kind in enumerate(schema.dtypes())]
+    plain = plain_columns(schema)
     step = PIECE_CELLS // len(schema)
 
     def pieces() -> Iterator[Piece]:
@@ -60,17 +61,6 @@ def _checked_rows(member: Member) -> int:
             "its size"
         )
     return rows
-
-
-def _plain(column: pl.Expr, kind: pl.DataType) -> pl.Expr:
-    """Numbers and times as they are, and everything else as text."""
-    if kind == pl.Float32:  # By way of its digits, so that 0.1 stays 0.1.
-        return column.cast(pl.String).cast(pl.Float64)
-    if kind.is_numeric() or kind == pl.Datetime:
-        return column
-    if kind.is_nested() or kind == pl.Duration:
-        return pl.lit(str(kind))
-    return column.cast(pl.String)
 
 
 @contextmanager
