@@ -18,12 +18,17 @@ _FLUSH_SECONDS = 60
 
 
 @contextmanager
-def connection() -> Iterator[None]:
-    """Check that the server answers, and at the end send it the logs and states still queued."""
+def connection(
+    otherwise: str = "unset PREFECT_API_URL to use the workspace's own",
+) -> Iterator[None]:
+    """Check that the server answers, and at the end send it the logs and states still queued.
+
+    `otherwise` is the advice for a user who cannot start it.
+    """
     refresh_global_settings_context()  # in case Prefect was imported before the address was known
     api_url = str(get_current_settings().api.url)
     shown_url = re.sub(r"//[^/]*@", "//", api_url)  # without a password
-    _greet(shown_url)
+    _greet(shown_url, otherwise)
     try:
         yield
     except httpx.TransportError as error:
@@ -38,7 +43,7 @@ def connection() -> Iterator[None]:
                 worker.drain_all(timeout=_FLUSH_SECONDS)
 
 
-def _greet(shown_url: str) -> None:
+def _greet(shown_url: str, otherwise: str) -> None:
     try:
         with temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 0}):
             client = get_client(httpx_settings={"timeout": _ANSWER_SECONDS}, sync_client=True)
@@ -52,6 +57,5 @@ def _greet(shown_url: str) -> None:
         ) from error
     except (httpx.HTTPError, httpx.InvalidURL, RuntimeError) as error:
         raise TransientError(
-            f"Cannot reach Prefect's server at {shown_url}. Start it, or unset PREFECT_API_URL to "
-            "use the workspace's own."
+            f"Cannot reach Prefect's server at {shown_url}. Start it, or {otherwise}."
         ) from error

@@ -1,12 +1,13 @@
-"""Where a deployed run loads its flow, so that it logs alike under `serve` and in a work pool."""
+"""Where a deployed run loads its flow, so that it acts alike under `serve` and in a work pool."""
 
+from flexramp import flows
 from flexramp.deployments.logs import configure_logging
-from flexramp.flows.backfill import backfill
-from flexramp.flows.backtest import backtest
-from flexramp.flows.compare import compare
-from flexramp.flows.daily import daily
-from flexramp.flows.settle import settle
+from flexramp.deployments.notifications import notifying
 
-__all__ = ["backfill", "backtest", "compare", "daily", "settle"]
+backfill = notifying(flows.backfill)
+backtest = notifying(flows.backtest)
+compare = notifying(flows.compare)
+daily = notifying(flows.daily)
+settle = notifying(flows.settle)
 
 configure_logging(unattended=True)

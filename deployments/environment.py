@@ -19,6 +19,9 @@ _NO_TELEMETRY = {
     "PREFECT_TELEMETRY_ENABLE_RESOURCE_METRICS": "false",
 }
 
+# With PYTHONSAFEPATH, a stray module in the current folder cannot shadow a library.
+RUN_VARIABLES = {**_NO_TELEMETRY, "PYTHONSAFEPATH": "1"}
+
 
 def configured_api_url() -> str | None:
     """The address of a server that the user runs, if they named one."""
@@ -29,11 +32,10 @@ def configured_api_url() -> str | None:
 def client_environment(home: Path, api_url: str) -> Iterator[None]:
     """Point this process and its children at a server, until the block ends."""
     variables = {
-        **_NO_TELEMETRY,
+        **RUN_VARIABLES,
         **_proxy_exceptions(),
         "PREFECT_HOME": str(home),
         "PREFECT_API_URL": api_url,
-        "PYTHONSAFEPATH": "1",  # a stray module in the current folder must not shadow a library
     }
     before = {name: os.environ.get(name) for name in variables}
     os.environ.update(variables)

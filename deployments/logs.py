@@ -13,6 +13,7 @@ from flexramp.console import stderr
 from flexramp.errors import FlexrampError
 
 _RUN_LOGGERS = ("prefect.flow_runs", "prefect.task_runs")
+_ROUTINE = ("Finished in state", "Running hook", "Hook ")
 _PREFECT_FOLDER = Path(prefect.__file__).parent
 
 
@@ -37,7 +38,7 @@ def configure_logging(*, unattended: bool) -> None:
 
 
 class _RunLogFilter(logging.Filter):
-    """Drops the engine's line for each finished run, and cuts a FlexrampError to its message."""
+    """Drops the engine's lines for each run and hook, and cuts a FlexrampError to its message."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -46,7 +47,7 @@ class _RunLogFilter(logging.Filter):
     def filter(self, record: logging.LogRecord) -> bool:
         if not _is_prefects(record):
             return True
-        if str(record.msg).startswith("Finished in state"):
+        if str(record.msg).startswith(_ROUTINE):
             return False
         error = record.exc_info[1] if record.exc_info else None
         if not isinstance(error, FlexrampError):

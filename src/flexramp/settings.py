@@ -81,6 +81,11 @@ class Settings(Schema):
         "Without a system, nothing is cleared.",
     )
     method: Method = Field("mosaic", description="The sizing method that the market buys to.")
+    notify: str | None = Field(
+        None,
+        description="A Prefect block, such as `slack-webhook/ops`, that is "
+        "[told](scheduling.md#notifications) when a deployed run fails or needs attention.",
+    )
     lock_wait_seconds: float = Field(120, ge=0, description="How long to wait for the database.")
     run_wait_minutes: float = Field(720, ge=0, description="How long to wait for another run.")
     oasis: OasisSettings = OasisSettings()
@@ -90,6 +95,13 @@ class Settings(Schema):
     sizing: SizingSettings = SizingSettings()
     market: MarketSettings = MarketSettings()
     settlement: SettlementSettings = SettlementSettings()
+
+    @field_validator("notify")
+    @classmethod
+    def _block_name(cls, name: str | None) -> str | None:
+        if name is not None and not re.fullmatch(r"[a-z0-9-]+/[a-z0-9-]+", name):
+            raise ValueError("must be a block's type and name, such as 'slack-webhook/ops'")
+        return name
 
     @field_validator("time_zone")
     @classmethod

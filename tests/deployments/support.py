@@ -9,6 +9,7 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+import httpx
 import psutil
 
 
@@ -92,9 +93,62 @@ class Command:
     def children(self):
         return psutil.Process(self.process.pid).children(recursive=True)
 
+    def kill_run(self):
+        """Kill the child that runs a flow, as the system does when memory runs out."""
+        runs = [each for each in self.children() if "PREFECT__FLOW_RUN_ID" in each.environ()]
+        max(runs, key=lambda each: each.memory_info().rss).kill()
+
     def stop(self, name):
         """Send a signal as a terminal does. Return the exit code and the processes left behind."""
         children = self.children()
         assert children
         os.killpg(self.process.pid, signal.Signals[name])
         return self.process.wait(timeout=120), still_running(children)
+
+
+class Api:
+    """The server, as its UI uses it."""
+
+    def __init__(self, client):
+        self.client = client
+
+    def request(self, method, path, body=None):
+        """Ask again after a 503, Prefect's answer while its database is locked, as clients do."""
+
+        def answered():
+            answer = self.client.request(method, path, json=body)
+            return answer.status_code != httpx.codes.SERVICE_UNAVAILABLE and answer
+
+        return wait_for(answered, seconds=30).raise_for_status().json()
+
+    def get(self, path):
+        return self.request("GET", path)
+
+    def post(self, path, **body):
+        return self.request("POST", path, body)
+
+    def deployment(self, name, suffix=""):
+        return self.get(f"/deployments/name/{name}/{name}{suffix}")
+
+    def trigger(self, name, suffix="", **body):
+        deployment = self.deployment(name, suffix)
+        return self.post(f"/deployments/{deployment['id']}/create_flow_run", **body)
+
+    def ending(self, run):
+        def final_state():
+            state = self.get(f"/flow_runs/{run['id']}")["state"]
+            return state["type"] not in ("SCHEDULED", "PENDING", "RUNNING") and state["name"]
+
+        return wait_for(final_state)
+
+    def of_run(self, kind, run):
+        return self.post(f"/{kind}/filter", **{kind: {"flow_run_id": {"any_": [run["id"]]}}})
+
+    def log(self, run, until):
+        """Lines arrive in batches, so wait for the last that is expected."""
+
+        def lines():
+            found = [line["message"] for line in self.of_run("logs", run)]
+            return any(until in line for line in found) and found
+
+        return wait_for(lines, seconds=30)

@@ -12,7 +12,9 @@ import psutil
 import pytest
 from filelock import FileLock
 
-from tests.deployments.support import query_prefect, started, user_environment, wait_for
+from flexramp.deployments.session import prefect_session
+from tests.deployments.support import Api, query_prefect, started, user_environment
+from tests.deployments.webhook import receiving, save_block
 from tests.support import ZONE, exported, make_workspace, size, synthetic_forecasts, table
 
 FLEXRAMP = Path(sys.executable).with_name("flexramp")
@@ -47,51 +49,6 @@ def url(serve):
 def api(url):
     with httpx.Client(base_url=f"{url}/api", timeout=60, trust_env=False) as client:
         yield Api(client)
-
-
-class Api:
-    def __init__(self, client):
-        self.client = client
-
-    def request(self, method, path, body=None):
-        """Ask again after a 503, Prefect's answer while its database is locked, as clients do."""
-
-        def answered():
-            answer = self.client.request(method, path, json=body)
-            return answer.status_code != httpx.codes.SERVICE_UNAVAILABLE and answer
-
-        return wait_for(answered, seconds=30).raise_for_status().json()
-
-    def get(self, path):
-        return self.request("GET", path)
-
-    def post(self, path, **body):
-        return self.request("POST", path, body)
-
-    def deployment(self, name):
-        return self.get(f"/deployments/name/{name}/{name}")
-
-    def trigger(self, name, **body):
-        return self.post(f"/deployments/{self.deployment(name)['id']}/create_flow_run", **body)
-
-    def ending(self, run):
-        def final_state():
-            state = self.get(f"/flow_runs/{run['id']}")["state"]
-            return state["type"] not in ("SCHEDULED", "PENDING", "RUNNING") and state["name"]
-
-        return wait_for(final_state)
-
-    def of_run(self, kind, run):
-        return self.post(f"/{kind}/filter", **{kind: {"flow_run_id": {"any_": [run["id"]]}}})
-
-    def log(self, run, until):
-        """Lines arrive in batches, so wait for the last that is expected."""
-
-        def lines():
-            found = [line["message"] for line in self.of_run("logs", run)]
-            return any(until in line for line in found) and found
-
-        return wait_for(lines, seconds=30)
 
 
 def dates_stored_by(workspace, run):
@@ -239,10 +196,27 @@ def test_another_workspace_shares_the_server_until_sigterm(api, url, tmp_path):
     assert guest.console.read_text().endswith("Ctrl-C stops.\nStopped.\n")
 
 
+@pytest.mark.slow
+def test_a_run_that_is_killed_sends_one_notification(api, serve, tmp_path, workspace, monkeypatch):
+    monkeypatch.delenv("PREFECT_API_URL", raising=False)
+    other = make_workspace(tmp_path / "other", settings='notify = "custom-webhook/ops"')
+    with receiving() as webhook, FileLock(other.root / "run.lock"):  # keeps the run in progress
+        with prefect_session(workspace):
+            save_block(webhook.url)
+        run = api.trigger("daily", parameters={"workspace": str(other.root)})
+        serve.says("Another run is using .*other")
+        serve.kill_run()
+        assert api.ending(run) == "Crashed"
+        api.log(run, until="Sent a notification")
+
+    subjects = [each["subject"] for each in webhook.messages]
+    assert subjects == ["flexramp other: the daily run crashed"]
+
+
 def test_ctrl_c_cancels_the_run_in_progress_and_leaves_no_process(api, serve, workspace):
     with FileLock(workspace.root / "run.lock"):  # keeps the run in progress
         run = api.trigger("backfill", parameters={"start": "2021-06-14", "end": "2021-06-14"})
-        serve.says("Another run is using")
+        serve.says("Another run is using .*served")
         assert serve.stop("SIGINT") == (0, [])
 
     console = serve.console.read_text()
