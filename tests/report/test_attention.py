@@ -84,10 +84,10 @@ def test_the_markets_troubles_are_grouped_in_order(sized, tmp_path):
         *("Failed test", "Shortage", "Shortage", "Constraint", "Lossless", "Timed out")
     ]
     texts = [item.text for item in items]
-    assert texts[0] == "The upward sufficiency test was failed by A: 01:00–02:00"
-    assert texts[1] == f"Energy shortage of up to {short_mw:.2f} MW in A, in rtd: 00:00–00:15"
-    assert texts[3] == "A constraint gave way (line) by up to 7.00 MW at ab, in rtd: 00:00–00:15"
-    assert texts[5].endswith("up to 3.10% more than the best, in rtd: 00:05–00:10")
+    assert texts[0] == "The upward sufficiency test failed in area A: 01:00–02:00"
+    assert texts[1] == f"Energy shortage of up to {short_mw:.2f} MW in area A, in RTD: 00:00–00:15"
+    assert texts[3] == "A constraint gave way (line) by up to 7.00 MW at ab, in RTD: 00:00–00:15"
+    assert texts[5].endswith("up to 3.10% more than the best, in RTD: 00:05–00:10")
 
 
 def test_spans_tell_autumns_two_hours_apart_and_stay_short():
@@ -97,4 +97,4 @@ def test_spans_tell_autumns_two_hours_apart_and_stay_short():
         return time_spans(pl.DataFrame({"interval_start": starts, "market": "fmm"}), ZONE)
 
     assert spans(105, 120) == "01:45 PDT–01:15 PST"
-    assert spans(*range(240, 600, 60)).endswith("06:00–06:15 and 30 minutes later on")
+    assert spans(*range(240, 600, 60)).endswith("06:00–06:15 and 2 later spans")

@@ -5,6 +5,7 @@ import polars as pl
 import pytest
 
 from flexramp.clock import DAY
+from flexramp.report.attention import Item
 from flexramp.report.coverage import trailing_coverage
 from flexramp.report.summary import summarise
 from tests.support import ZONE, make_workspace, size, synthetic_forecasts, table
@@ -64,7 +65,9 @@ def test_it_trails_30_dates_and_warns_only_beyond_chance(workspace):
     assert coverage.lines == ("mosaic rtd covered 95.3% upward and 100.0% downward",)
     (warning,) = coverage.warnings
     assert warning.endswith("promise of 97.5% by more than chance: steadily short up 94.2%")
-    assert f"{warning}." in summarise(workspace, DATE).notes
+    assert (
+        Item("Low coverage", f"{coverage.title}: {warning}") in summarise(workspace, DATE).attention
+    )
     (found,) = table(workspace, "coverage").filter(area="one bad date", direction="up")[
         "standard_error"
     ]

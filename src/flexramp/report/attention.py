@@ -67,7 +67,8 @@ class _Stored:
         return time_spans(rows, self.time_zone)
 
     def where_and_when(self, rows: pl.DataFrame) -> str:
-        return f"in {' and '.join(rows['market'].unique().sort())}: {self.when(rows)}"
+        markets = (market if market == "day-ahead" else market.upper() for market in rows["market"])
+        return f"in {' and '.join(sorted(set(markets)))}: {self.when(rows)}"
 
 
 def _stages(status: DateStatus) -> Iterator[Item]:
@@ -135,7 +136,7 @@ def _failed_tests(stored: _Stored) -> Iterator[Item]:
     for (direction,), rows in _groups(failed, "direction"):
         yield Item(
             "Failed test",
-            f"The {direction}ward sufficiency test was failed by {_names(rows['area'])}: "
+            f"The {direction}ward sufficiency test failed in {_areas(rows['area'])}: "
             f"{stored.when(rows)}",
         )
 
@@ -144,10 +145,10 @@ def _shortages_and_slacks(stored: _Stored) -> Iterator[Item]:
     slacks = _booked_slacks(stored)
     short = pl.col("kind").str.contains("^shortage$|shortfall$")
     for (kind,), rows in _groups(slacks.filter(short), "kind"):
-        what = "Energy shortage" if kind == "shortage" else f"A {kind}"
+        what, where = ("Energy shortage", _areas) if kind == "shortage" else (f"A {kind}", _names)
         yield Item(
             "Shortage",
-            f"{what} of up to {_most(rows['mw'])} in {_names(rows['name'])}, "
+            f"{what} of up to {_most(rows['mw'])} in {where(rows['name'])}, "
             f"{stored.where_and_when(rows)}",
         )
     unbought = stored.report("procurement").filter(pl.col("surplus_mw") > SMALLEST_MW)
@@ -206,6 +207,10 @@ def _names(names: pl.Series) -> str:
     distinct = names.unique().sort()
     rest = len(distinct) - MOST_NAMED
     return ", ".join(distinct.head(MOST_NAMED)) + (f" and {rest:,} more" if rest > 0 else "")
+
+
+def _areas(names: pl.Series) -> str:
+    return f"area{'s' * (names.n_unique() > 1)} {_names(names)}"
 
 
 def _most(mw: pl.Series) -> str:

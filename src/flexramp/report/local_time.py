@@ -1,10 +1,11 @@
 """Times as an operator reads them: on the workspace's clock, and in spans."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 from zoneinfo import ZoneInfo
 
 import polars as pl
 
+from flexramp.phrases import count
 from flexramp.terms import INTERVAL_MINUTES
 
 MOST_SPANS = 4
@@ -33,5 +34,5 @@ def time_spans(rows: pl.DataFrame, time_zone: str) -> str:
         f"{clock_time(first, time_zone)}–{clock_time(end, time_zone).replace('00:00', '24:00')}"
         for first, end in runs[:MOST_SPANS]
     )
-    rest = sum((end - first for first, end in runs[MOST_SPANS:]), timedelta())
-    return f"{shown} and {rest // timedelta(minutes=1):,} minutes later on" if rest else shown
+    rest = len(runs) - MOST_SPANS
+    return f"{shown} and {count(rest, 'later span')}" if rest > 0 else shown

@@ -12,12 +12,12 @@ from rich.table import Table
 from rich.text import Text
 
 from flexramp.phrases import count, printable, series_names
+from flexramp.report.attention import Item, needs_attention
 from flexramp.report.coverage import trailing_coverage
 from flexramp.report.views import read_report
 from flexramp.workspace import Workspace
 
-SMALLEST_MW = 0.005  # less than this shows as 0.00
-_PRICES = {"lmp": "Energy (LMP)", "up_price": "Upward ramp", "down_price": "Downward ramp"}
+PRICES = {"lmp": "Energy (LMP)", "up_price": "Upward ramp", "down_price": "Downward ramp"}
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,8 @@ class Summary:
     title: str
     sections: tuple[Section, ...]
     notes: tuple[str, ...]
+    attention: tuple[Item, ...] | None = None
+    """None where that is not asked, as of a month's statements."""
 
 
 def summarise(workspace: Workspace, day: date) -> Summary:
@@ -43,22 +45,20 @@ def summarise(workspace: Workspace, day: date) -> Summary:
     with workspace.database.read() as session:
         requirements = read_report(session, "requirements", day).filter(method=method)
         prices = read_report(session, "prices", day)
-        procurement = read_report(session, "procurement", day)
-        slacks = read_report(session, "slacks", day)
         coverage = trailing_coverage(session, day)
     sections = [Section(f"Requirements by the {method} method, MW", _requirements(requirements))]
     notes = _sizing_notes(requirements)
     if coverage:
         sections.append(Section(f"{coverage.title}, %", coverage.table))
-        notes += [f"{warning}." for warning in coverage.warnings]
+        # Those of the method in use need attention.
+        notes += [f"{each}." for each in coverage.warnings if not each.startswith(method)]
     if not prices.is_empty():
         priced = count(_intervals(prices.filter(market="rtd")), "interval")
         sections.append(
             Section(f"Prices over all buses, $/MWh. RTD priced {priced}", _prices(prices))
         )
-        notes += _clearing_notes(procurement.filter(market="rtd"), slacks.filter(market="rtd"))
     title = f"Trade date {day} ({workspace.settings.time_zone})"
-    return Summary(title, tuple(sections), tuple(notes))
+    return Summary(title, tuple(sections), tuple(notes), needs_attention(workspace, day))
 
 
 def for_terminal(summary: Summary) -> Group:
@@ -69,17 +69,24 @@ def for_terminal(summary: Summary) -> Group:
         for heading, dtype in section.rows.schema.items():
             table.add_column(heading, justify="right" if dtype.is_numeric() else "left")
         for row in section.rows.iter_rows():
-            table.add_row(*(Text(printable(_cell(value))) for value in row))
+            table.add_row(*(Text(printable(cell(value))) for value in row))
         parts += [Text(f"\n{section.title}"), table]
-    return Group(*parts, Text(), *(Text(printable(note)) for note in summary.notes))
+    parts += [Text(), *(Text(printable(note)) for note in summary.notes)]
+    if summary.attention:
+        parts.append(Text("\nNeeds attention", style="bold"))
+        parts += [Text(f"{item.topic}: {item.text}") for item in summary.attention]
+    return Group(*parts)
 
 
 def as_markdown(summary: Summary) -> str:
     lines = [f"# {_escaped(summary.title)}"]
+    if summary.attention is not None:
+        lines += ["", "## Needs attention" if summary.attention else "Nothing needs attention.", ""]
+        lines += [f"- **{item.topic}:** {_escaped(item.text)}" for item in summary.attention]
     for section in summary.sections:
         rows = section.rows
         rule = ["---:" if dtype.is_numeric() else "---" for dtype in rows.dtypes]
-        cells = [[_escaped(_cell(value)) for value in row] for row in rows.iter_rows()]
+        cells = [[_escaped(cell(value)) for value in row] for row in rows.iter_rows()]
         lines += ["", f"## {_escaped(section.title)}", ""]
         lines += [f"| {' | '.join(row)} |" for row in (rows.columns, rule, *cells)]
     return "\n".join([*lines, "", *(f"- {_escaped(note)}" for note in summary.notes)])
@@ -103,7 +110,7 @@ def _prices(rows: pl.DataFrame) -> pl.DataFrame:
                 Mean=pl.col(column).mean(),
                 Highest=pl.col(column).max(),
             )
-            for column, product in _PRICES.items()
+            for column, product in PRICES.items()
         )
         .drop_nulls()
         .sort("Market", maintain_order=True)
@@ -114,7 +121,6 @@ def _sizing_notes(requirements: pl.DataFrame) -> list[str]:
     remarks = {
         "Built on the reference forecast, a yardstick and not the operator's": pl.col("reference"),
         "Provisional where a forecast is missing": pl.col("provisional"),
-        "Sized from a widened sample in some hours": pl.col("fallback").is_not_null(),
     }
     notes = []
     for remark, applies in remarks.items():
@@ -123,24 +129,12 @@ def _sizing_notes(requirements: pl.DataFrame) -> list[str]:
     return notes
 
 
-def _clearing_notes(procurement: pl.DataFrame, slacks: pl.DataFrame) -> list[str]:
-    short = procurement.filter(pl.col("surplus_mw") > SMALLEST_MW)
-    notes = []
-    if not short.is_empty():
-        notes += [f"Less ramp than required was bought in {count(_intervals(short), 'interval')}."]
-    # The binding dispatch, and the deployment of its awards one interval later.
-    booked = slacks.filter(pl.col("intervals_ahead") == (pl.col("scenario") != "base").cast(int))
-    for (kind,), rows in booked.sort("kind").group_by("kind", maintain_order=True):
-        intervals, most = count(_intervals(rows), "interval"), _cell(rows["mw"].max())
-        notes.append(f"A constraint gave way ({kind}) in {intervals}, by up to {most} MW.")
-    return notes
-
-
 def _intervals(rows: pl.DataFrame) -> int:
     return rows.select("market", "interval_start").n_unique()
 
 
-def _cell(value: object) -> str:
+def cell(value: object) -> str:
+    """A value as every table shows it."""
     if value is None:
         return ""
     return f"{value:z,.2f}" if isinstance(value, float | Decimal) else str(value)

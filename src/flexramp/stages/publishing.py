@@ -24,6 +24,10 @@ def published_path(workspace: Workspace, report: str, day: date | Month) -> Path
     return workspace.output / report / f"{day}.parquet"
 
 
+def page_path(workspace: Workspace, day: date) -> Path:
+    return workspace.output / "pages" / f"{day}.html"
+
+
 def publish(workspace: Workspace, day: date) -> list[str]:
     """Replace the date's file of each report, and name the reports that have rows."""
     names = sorted(reports(), key=lambda name: (name == RECEIPT, name == OF_A_SETTLED_DAY[-1]))
@@ -31,6 +35,7 @@ def publish(workspace: Workspace, day: date) -> list[str]:
         tables = {n: read_report(session, n, day) for n in names if has_trade_date(session, n)}
     # Until the last file is written, the receipt must not vouch for a mix of old and new ones.
     published_path(workspace, RECEIPT, day).unlink(missing_ok=True)
+    page_path(workspace, day).unlink(missing_ok=True)  # None is better than one of older results.
     for name, rows in tables.items():
         _write(workspace, name, day, rows)
     return [name for name, rows in tables.items() if not rows.is_empty()]

@@ -1,0 +1,1 @@
+"""Pages: one HTML file each, with its data and its charts inside. Start at `day.py`."""

@@ -1,0 +1,125 @@
+"""A comparison's page."""
+
+from dataclasses import replace
+from itertools import cycle
+
+import altair as alt
+import polars as pl
+
+from flexramp.report.attention import Item
+from flexramp.report.compare import Comparison, summarise_comparison
+from flexramp.report.page.content import Choice, Figure, Key, Page, Part, compiled
+from flexramp.report.page.style import (
+    ALARM,
+    DOWN,
+    GREY,
+    HEIGHT,
+    TEAL,
+    UP,
+    drawn_from,
+    tooltips,
+)
+
+_COLOURS = (UP, DOWN, TEAL, "#8e6bbf", ALARM, GREY, "#b08968", "#d4b106", "#e07fb0")
+_MEASURES = {
+    "production_cost_usd": "Production cost, $",
+    "cost_with_shortage_usd": "Cost with shortage, $",
+    "ramp_payments_usd": "Ramp payments, $",
+    "mean_price_usd_per_mwh": "Mean price, $/MWh",
+    "shortage_mwh": "Shortage, MWh",
+    "spike_intervals": "Price spikes, intervals",
+    "curtailed_mwh": "Curtailed, MWh",
+    "capped_mwh": "Capped, MWh",
+    "moved_mwh": "Moved energy, MWh",
+    "co2_t": "CO₂, t",
+    "mean_up_requirement_mw": "Mean upward requirement, MW",
+    "mean_down_requirement_mw": "Mean downward requirement, MW",
+}
+
+
+def comparison_page(result: Comparison) -> Page:
+    summary = summarise_comparison(replace(result, warnings=()))
+    colours = dict(zip(result.summary["variant"], cycle(_COLOURS)))
+    measures = {name: label for name, label in _MEASURES.items() if result.days[name].count()}
+    failed = result.summary.drop_nulls("failure").select("variant", "failure")
+    slow = result.summary.filter(pl.col("timed_out_windows") > 0)["variant"]
+    totals = _long(result.summary, colours)
+    figures = [_totals(totals), _differences(totals)]
+    if result.start != result.end:
+        figures.append(_by_date(_long(result.days, colours, "trade_date"), colours))
+    return Page(
+        title=summary.title,
+        subtitle="The same dates, cleared under each variant",
+        attention=(
+            *(Item("Failed", f"{name}: {failure}") for name, failure in failed.iter_rows()),
+            *(Item("Timed out", f"{name}: a search ran out of time") for name in slow),
+        ),
+        remarks=tuple(f"{warning}." for warning in result.warnings),
+        choices=(Choice("measure", "Measure", measures, next(iter(measures), "")),),
+        parts=(
+            Part("Side by side", figures=tuple(figures)),
+            Part("In figures", " ".join(summary.notes), tables=summary.sections),
+        ),
+    )
+
+
+def _long(rows: pl.DataFrame, colours: dict[str, str], *keys: str) -> pl.DataFrame:
+    """A row for each measure. Names stay in the data, so that none is read as an expression."""
+    return (
+        rows.select("variant", *keys, pl.col(*_MEASURES).cast(pl.Float64))
+        .unpivot(index=["variant", *keys], variable_name="measure")
+        .drop_nulls("value")
+        .with_columns(
+            unit=pl.col("measure").replace_strict(_MEASURES, return_dtype=pl.String),
+            colour=pl.col("variant").replace_strict(colours, return_dtype=pl.String),
+        )
+    )
+
+
+_UNIT = alt.ExprRef("data('rows')[0].unit")
+_COLOUR = alt.Color("colour:N", scale=None)
+
+
+def _bars(rows: pl.DataFrame, title: str) -> Figure:
+    chart = (
+        drawn_from("rows")
+        .mark_bar()
+        .encode(
+            alt.X("value:Q", title=_UNIT, axis=alt.Axis(tickCount=4)),
+            alt.Y("variant:N", title=None, sort=None, axis=alt.Axis(labelLimit=150)),
+            _COLOUR,
+            tooltip=tooltips({"value": "Value"}, variant="Variant", unit="Measure"),
+        )
+        .properties(height=34 * max(rows["variant"].n_unique(), 1))
+    )
+    return Figure(title, compiled(chart), {"rows": rows}, empty="No variant finished.", wide=False)
+
+
+def _totals(rows: pl.DataFrame) -> Figure:
+    return _bars(rows, "Over all dates")
+
+
+def _differences(rows: pl.DataFrame) -> Figure:
+    """Costs differ by so small a share that the totals' bars look alike."""
+    value = pl.col("value")
+    rows = rows.with_columns(value - value.first().over("measure"))
+    return _bars(rows, "Difference from the first variant")
+
+
+def _by_date(rows: pl.DataFrame, colours: dict[str, str]) -> Figure:
+    chart = (
+        drawn_from("rows")
+        .mark_line(point=True, strokeWidth=2)
+        .encode(
+            alt.X(
+                "trade_date:O", title="Trade date", axis=alt.Axis(labelAngle=0, labelOverlap=True)
+            ),
+            alt.Y("value:Q", title=_UNIT, scale=alt.Scale(zero=False)),
+            _COLOUR,
+            detail="variant:N",
+            tooltip=tooltips({"value": "Value"}, variant="Variant", trade_date="Date"),
+        )
+        .properties(height=HEIGHT)
+    )
+    keys = tuple(Key(name, colour, "line") for name, colour in colours.items())
+    return Figure("By date", compiled(chart), {"rows": rows}, keys)
