@@ -57,7 +57,10 @@ def backfill(
                 # A date starts from the end of the one before, so redoing that can outdate it.
                 follows_change = opened.settings.system is not None and status.day - DAY in redone
                 due = force or follows_change or not status.finished
-                if due and do_date(opened, status.day, failures, force=force, queue=queue):
+                page = status.day == days[-1]  # A page takes about as long as a date's sizing.
+                if due and do_date(
+                    opened, status.day, failures, force=force, page=page, queue=queue
+                ):
                     redone.add(status.day)
         report_coverage(opened, days[-1])
         skipped = len(days) - len(redone)

@@ -15,7 +15,7 @@ from flexramp.flows.parameters import (
 from flexramp.report.backtest import Backtest
 from flexramp.stages.backtest import Walk, conclude, dates_with_history
 from flexramp.stages.backtest_variants import variants
-from flexramp.tasks.backtest import score, walk_forward
+from flexramp.tasks.backtest import keep_page, score, walk_forward
 from flexramp.tasks.cluster import open_workers
 from flexramp.workspace import Workspace
 
@@ -41,4 +41,6 @@ def backtest(
         for walk in walks:
             walk_forward(walk.variant.name, walk.step, days)
             walk.close()
-    return score(partial(conclude, walks, start, end, days))
+    result = score(partial(conclude, walks, start, end, days))
+    keep_page(opened, result)
+    return result

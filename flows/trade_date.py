@@ -17,13 +17,14 @@ from flexramp.errors import HistoryError
 from flexramp.flows.failures import Failures, collecting_failures, recorded
 from flexramp.flows.parameters import Force, TradeDate, WorkspaceFolder
 from flexramp.phrases import count
+from flexramp.stages.publishing import page_path
 from flexramp.stages.settling import can_settle
 from flexramp.stages.sizing_queue import SizingQueue
 from flexramp.stages.status import NO_SYSTEM
 from flexramp.tasks.clearing import clear_window, open_market, store_clearing
 from flexramp.tasks.common import StageLog, tell, warn
 from flexramp.tasks.coverage import report_coverage
-from flexramp.tasks.publishing import publish
+from flexramp.tasks.publishing import draw_page, publish
 from flexramp.tasks.settling import settle_date
 from flexramp.tasks.sizing import sample_errors, size, store_sizing
 from flexramp.tasks.status import check_date
@@ -54,9 +55,13 @@ def do_date(
     *,
     force: bool = False,
     clear: bool = True,
+    page: bool = True,
     queue: SizingQueue | None = None,
 ) -> bool:
-    """Redo each stage that is not current, and return whether any was redone."""
+    """Redo each stage that is not current, and return whether any was redone.
+
+    Without `page`, the date gets one only if it had one.
+    """
     redone = False
     with failures.contained():
         status = check_date(workspace, day)
@@ -75,7 +80,10 @@ def do_date(
         if clear and can_settle(workspace, day):
             with failures.contained():
                 settle_date(workspace, day)
+        page = page or page_path(workspace, day).exists()
         publish(workspace, day)
+        if page:
+            draw_page(workspace, day)
     return redone
 
 

@@ -7,6 +7,8 @@ from prefect.artifacts import create_markdown_artifact
 
 from flexramp.phrases import count
 from flexramp.report.compare import Comparison, summarise_comparison, write_comparison
+from flexramp.report.page.compare import comparison_page
+from flexramp.report.page.document import write_page
 from flexramp.report.summary import as_markdown
 from flexramp.stages.compare_day import DayResult
 from flexramp.tasks.common import StageLog, stage_task, tell
@@ -26,6 +28,7 @@ def clear_variant(name: str, day: date, step: Callable[[], DayResult]) -> None:
 
 @stage_task("keep comparison")
 def keep_comparison(result: Comparison) -> None:
+    write_page(comparison_page(result), result.folder / "page.html", make_folder=True)
     write_comparison(result)
     tell(f"compare: the results are in {result.folder}")
     create_markdown_artifact(

@@ -43,6 +43,7 @@ def test_the_demo_prices_every_interval_and_leaves_no_process(tmp_path):
 
     workspace = Workspace.open(tmp_path / "flexramp-demo")
     assert str(workspace.output) in demo.stderr
+    assert 1e6 < (workspace.output / "pages" / "2020-07-15.html").stat().st_size < 8e6
     prices = table(workspace, "prices").drop_nulls(["lmp", "up_price", "down_price"])
     assert (prices["interval_start"].n_unique(), prices.height) == (288, 288 * 73)
     cleared = query_prefect(

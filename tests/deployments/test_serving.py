@@ -62,7 +62,8 @@ def test_a_run_from_the_command_line_shows_in_the_ui_later(api, workspace):
     assert run["state_name"] == "Completed"
     assert dates_stored_by(workspace, run) == [str(COMMAND_LINE_DATE)]
     assert {task["state_name"] for task in api.of_run("task_runs", run)} == {"Completed"}
-    assert [each["key"] for each in api.of_run("artifacts", run)] == ["trade-date-2021-06-08"]
+    keys = sorted(each["key"] for each in api.of_run("artifacts", run))
+    assert keys == ["chart-2021-06-08", "trade-date-2021-06-08"]
     assert api.log(run, until=f"{COMMAND_LINE_DATE}: published")
 
 
@@ -95,10 +96,11 @@ def test_the_backfill_deployment_stores_its_dates_and_logs_each_stage(api, works
 
     log = api.log(run, until="ran 2 dates and skipped 1 as current")
     stages = [line.split()[1] for line in log if line.startswith(f"{day}: ")]
-    assert stages == ["sampled", "fitted", "published"]
+    assert stages == ["sampled", "fitted", "published", "drew"]
     assert not [line for line in log if "Traceback" in line or "Finished in state" in line]
     keys = {each["key"] for each in api.of_run("artifacts", run)}
-    assert keys == {"trade-date-2021-06-09", "trade-date-2021-06-10"}
+    assert keys == {"trade-date-2021-06-09", "trade-date-2021-06-10", "chart-2021-06-10"}
+    assert not (workspace.output / "pages" / "2021-06-09.html").exists()
 
 
 def test_a_late_daily_run_does_its_own_dates(api, workspace):

@@ -15,6 +15,7 @@ def test_the_table_the_file_and_the_artifact_agree(flexramp, tmp_path, prefect_s
     outcome = flexramp(*command, "-o", "scores.csv")
 
     assert outcome.code == 0
+    assert len(list(tmp_path.glob("*/output/backtests/2021-06-08_2021-06-14-*.html"))) == 1
     scores = pl.read_csv(tmp_path / "scores.csv", infer_schema_length=None)
     assert set(scores["area"]) == {None, "'=A"}
     assert scores.height == 3 * 2 * 2 * 3 * 25

@@ -67,6 +67,7 @@ def test_the_workspaces_own_variant_gives_what_a_run_stored(flexramp, stored, pr
     assert outcome.code == 0, outcome.err
     assert snapshot(stored).items() >= before.items()
     summary, days = kept(stored, "summary"), kept(stored, "days")
+    assert list(stored.output.glob("comparisons/*/page.html"))
     shares = pl.DataFrame({"bus": ["A"], "area": "A", "share": 1.0})
     names = ("schedules", "balances", "prices", "procurement", "slacks", "windows")
     for day in (DAY, NEXT):

@@ -2,11 +2,13 @@ import logging
 import shutil
 import subprocess
 import sys
+from base64 import b64decode
 from datetime import date
 
 import polars as pl
 import pytest
 
+from flexramp.stages.publishing import page_path
 from tests.flows.support import latest_run, run_artifacts, run_log
 from tests.support import (
     FIRST,
@@ -41,10 +43,16 @@ def test_a_run_logs_each_stage_and_stops_after_the_curves(flexramp, workspace, p
         f"{DAY}: fitted 48 histograms and 288 regressions, "
         f"set {6 * (288 + 96):,} requirements and priced 288 demand curves",
         f"{DAY}: published 10 reports",
+        f"{DAY}: drew {page_path(workspace, DAY)}",
         "Stopped after the demand curves, as no system is set",
     ]
-    assert outcome.err.splitlines()[:-1] == lines
-    assert "| A | rtd |" in run_artifacts(prefect_server)[f"trade-date-{DAY}"]
+    assert outcome.err.splitlines()[:-2] == lines
+    artifacts = run_artifacts(prefect_server)
+    assert "| A | rtd |" in artifacts[f"trade-date-{DAY}"]
+    assert "Nothing needs attention" in artifacts[f"trade-date-{DAY}"]
+    chart = b64decode(artifacts[f"chart-{DAY}"].removeprefix("data:image/svg+xml;base64,"))
+    assert b"mosaic requirements of A in RTD</" in chart
+    assert "Nothing needs attention" in page_path(workspace, DAY).read_text(encoding="utf-8")
     assert table(workspace, "runs")["run_id"].to_list() == [latest_run(prefect_server)["id"]]
 
 

@@ -12,10 +12,12 @@ from flexramp.cli.backup import backup
 from flexramp.cli.clear import clear
 from flexramp.cli.compare import compare
 from flexramp.cli.demo import demo
+from flexramp.cli.deploy import deploy
 from flexramp.cli.download import download
 from flexramp.cli.export import export, report_list
 from flexramp.cli.ingest import ingest
 from flexramp.cli.options import WorkspaceOption
+from flexramp.cli.report import report
 from flexramp.cli.run import backfill, run
 from flexramp.cli.serve import serve
 from flexramp.cli.settle import settle
@@ -35,7 +37,7 @@ app = typer.Typer(
 for command in (demo, ingest, download, run, backfill, backtest, compare, clear, settle):
     app.command()(command)
 app.command(epilog=report_list())(export)
-for other in (status, backup, serve):
+for other in (report, status, backup, serve, deploy):
     app.command()(other)
 
 

@@ -85,9 +85,12 @@ def print_summary(workspace: "Workspace", day: date) -> None:
     from rich.console import Console
 
     from flexramp.report.summary import for_terminal, summarise
+    from flexramp.stages.publishing import page_path
 
     Console().print(for_terminal(summarise(workspace, day)))
     say(f"The reports are in {workspace.output}")
+    if (page := page_path(workspace, day)).exists():
+        say(f"Open the date's page in a browser: {page}")
 
 
 def _all_current(workspace: "Workspace", first: date, last: date) -> bool:

@@ -14,7 +14,7 @@ from flexramp.report.page.document import write_page
 from flexramp.report.page.places import whole_of
 from flexramp.report.page.requirements import requirements_figure
 from flexramp.report.page.time_axis import TimeAxis
-from flexramp.report.page.vega import as_png
+from flexramp.report.page.vega import as_svg
 from flexramp.report.summary import summarise
 from flexramp.report.views import read_report
 from flexramp.stages.market_inputs import system_of
@@ -46,8 +46,8 @@ def write_day_page(workspace: Workspace, day: date, path: Path | None = None) ->
     write_page(page, path or page_path(workspace, day), make_folder=path is None)
 
 
-def requirements_picture(workspace: Workspace, day: date) -> bytes | None:
-    """The page's first chart as a PNG, for all areas together if they were sized so."""
+def requirements_picture(workspace: Workspace, day: date) -> str | None:
+    """The page's first chart as SVG, for all areas together if they were sized so."""
     method = workspace.settings.method
     with workspace.database.read() as session:
         sized = read_report(session, "requirements", day).filter(method=method)
@@ -57,7 +57,7 @@ def requirements_picture(workspace: Workspace, day: date) -> bytes | None:
     first = sized.sort(pl.col("area") != whole_of(sized["area"]), pl.col("market") != "rtd", "area")
     area, market = first.select("area", "market").row(0)
     axis = TimeAxis(day, workspace.settings.time_zone)
-    return as_png(
+    return as_svg(
         requirements_figure(sized.filter(area=area, market=market), errors, axis),
         f"{day}: {method} requirements of {printable(area)} in {MARKETS[market]}",
         "Lines are the upward and downward requirements. Dots are the errors that came, in red "

@@ -37,7 +37,7 @@ def backtest_page(result: Backtest) -> Page:
     rows = result.scores.with_columns(
         pl.col("area").fill_null(_ALL_AREAS),
         pl.col("direction").fill_null("both"),
-        100 * pl.col("promise", "^coverage(_low|_high)?$"),
+        pl.col("promise", "coverage", "coverage_low", "coverage_high") * 100,
     )
     areas = {area: area or "All areas" for area in rows["area"].unique().sort()}
     markets = {market: label for market, label in MARKETS.items() if market in rows["market"]}

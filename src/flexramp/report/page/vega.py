@@ -29,14 +29,14 @@ def vega_script() -> str:
     return script
 
 
-def as_png(figure: Figure, title: str, subtitle: str) -> bytes:
+def as_svg(figure: Figure, title: str, subtitle: str) -> str:
     """A figure whose data has only what is to be drawn."""
     spec = {
         **figure.spec,
         "datasets": {name: rows.to_dicts() for name, rows in figure.data.items()},
-        "config": CONFIG,
+        "config": CONFIG | {"aria": False},  # An image hides its marks' labels, and they are long.
         "title": {"text": title, "subtitle": subtitle, "anchor": "start", "offset": 12},
         "width": 720,
         "padding": 16,
     }
-    return vl_convert.vegalite_to_png(spec, VEGA_LITE, scale=1.5, allowed_base_urls=[])
+    return vl_convert.vegalite_to_svg(spec, VEGA_LITE, allowed_base_urls=[])
