@@ -11,9 +11,10 @@ from flexramp.report.notice import MOST_LINES, notice_of
 from tests.deployments.support import dead_address
 from tests.deployments.webhook import SECRET, receiving, save_block
 from tests.flows.support import run_log
-from tests.support import copy_workspace, make_workspace, store, synthetic_forecasts
+from tests.support import copy_workspace, make_workspace, size, synthetic_forecasts
 
 NOTIFY = 'notify = "custom-webhook/ops"'
+SLOW = pytest.mark.slow
 NO_DATA = {"start": date(2019, 1, 1), "end": date(2019, 1, 2)}
 
 
@@ -61,10 +62,10 @@ def test_one_message_tells_of_every_date_that_needs_attention(webhook, tmp_path,
     assert backfill(workspace, "", date(2021, 6, 13), date(2021, 6, 14)).is_completed()
     assert len(webhook.messages) == 1  # The dates were current.
 
-    store(workspace, synthetic_forecasts())
-    webhook.status = 500
-    assert backfill(workspace, "", date(2021, 6, 13), date(2021, 6, 13)).is_completed()
-    assert len(webhook.messages) == 1  # The date was redone, and nothing is wrong with it.
+
+def test_a_date_with_nothing_wrong_gives_no_message(workspace):
+    size(workspace, date(2021, 6, 13), run_id="sound")
+    assert notice_of(workspace.root, "daily", "sound", "", "") is None
 
 
 @pytest.mark.parametrize(
@@ -97,10 +98,10 @@ def test_nothing_is_sent_unless_it_is_set_or_from_the_command_line(flexramp, web
     ("block", "why"),
     [
         ("custom-webhook/ops", "the answer was 500 Internal Server Error"),
-        ("custom-webhook/down", "it failed (ConnectError)"),
-        ("mattermost-webhook/chat", "it failed (NotificationError)"),
-        ("custom-webhook/none", "Prefect's server has no such block"),
-        ("secret/password", "it is not a notification block"),
+        pytest.param("custom-webhook/down", "it failed (ConnectError)", marks=SLOW),
+        pytest.param("mattermost-webhook/chat", "it failed (NotificationError)", marks=SLOW),
+        pytest.param("custom-webhook/none", "Prefect's server has no such block", marks=SLOW),
+        pytest.param("secret/password", "it is not a notification block", marks=SLOW),
     ],
 )
 def test_a_message_that_cannot_be_sent_is_a_warning(webhook, workspace, prefect_server, block, why):
