@@ -1,5 +1,8 @@
+import re
+import shlex
 import subprocess
 import sys
+from datetime import date
 from pathlib import Path
 
 import pytest
@@ -7,7 +10,7 @@ from typer.main import get_command
 
 from flexramp.cli.main import app
 from flexramp.report.catalogue import reports
-from tests.support import make_workspace, synthetic_forecasts
+from tests.support import make_market, make_workspace, size, synthetic_forecasts
 
 FLEXRAMP = Path(sys.executable).with_name("flexramp")
 COMMANDS = list(get_command(app).commands)
@@ -17,6 +20,9 @@ DOCS = Path(__file__).parents[2] / "docs"
 @pytest.mark.parametrize("command", COMMANDS)
 def test_every_command_has_an_example_and_is_documented(flexramp, command):
     assert f"Example: flexramp {command}" in flexramp(command, "--help").out
+    parser = get_command(app).commands[command]
+    for example in re.findall(rf"Example: flexramp {command}(.*)", parser.help):
+        assert parser.make_context(command, shlex.split(example)).args == []
     assert f"`flexramp {command}" in (DOCS / "commands.md").read_text(encoding="utf-8")
 
 
@@ -46,17 +52,20 @@ def test_the_nearest_choice_of_workspace_wins(
 
 def test_the_light_commands_do_not_import_prefect(tmp_path):
     synthetic_forecasts().write_csv(tmp_path / "f.csv")
-    script = """
+    size(make_market(tmp_path / "run", synthetic_forecasts()), date(2021, 6, 10))
+    helps = ["--help", *(f"{command} --help" for command in COMMANDS)]
+    others = ["ingest f.csv -w w", "status -w w", "status -w run", "export history -w w"]
+    script = f"""
 import sys
 from flexramp.cli.main import main
-for command in ("--help", "ingest f.csv -w w", "status -w w", "export history -w w"):
+for command in {helps + others}:
     sys.argv[1:] = command.split()
     try:
         main()
     except SystemExit as leaving:
         assert not leaving.code, command
     assert "prefect" not in sys.modules, command
-    assert command != "--help" or "polars" not in sys.modules
+    assert "--help" not in command or "polars" not in sys.modules
 """
     result = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True)
     assert result.returncode == 0, result.stderr
