@@ -9,6 +9,7 @@ from flexramp.phrases import count
 from flexramp.stages import sizing
 from flexramp.stages.day_sizing import DaySizing
 from flexramp.stages.sizing import SizingInputs
+from flexramp.stages.sizing_notes import forecast_warnings
 from flexramp.stages.workers import Sized
 from flexramp.store.error_window import ErrorWindow
 from flexramp.tasks.common import StageLog, run_id, stage_task
@@ -36,7 +37,7 @@ def size(day: date, result: Callable[[], Sized]) -> DaySizing:
         f"fitted {histograms} and {count(regressions, 'regression')}, "
         f"set {count(sized.requirements.height, 'requirement')}{awaited} "
         f"and priced {count(sized.curves.filter(step=1).height, 'demand curve')}",
-        sizing.forecast_warnings(sized.requirements),
+        forecast_warnings(sized.requirements),
     )
     return sized
 

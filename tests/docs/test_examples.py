@@ -12,7 +12,7 @@ import pytest
 from typer.main import get_command
 
 from flexramp.cli.main import app
-from flexramp.inputs.forecasts import read_file
+from flexramp.inputs.content import read_file
 from flexramp.settings import Settings
 from tests.docs.support import PAGES, ROOT, arguments, blocks, commands, every_block, run_script
 from tests.support import ZONE, copy_workspace, size

@@ -7,7 +7,7 @@ import pytest
 
 from flexramp.errors import InputError
 from flexramp.file_settings import Reading
-from flexramp.inputs.forecasts import read_file
+from flexramp.inputs.content import read_file
 from flexramp.inputs.reading import text as text_blocks
 
 ZONE = ZoneInfo("America/Los_Angeles")

@@ -7,7 +7,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from flexramp.errors import InputError
-from flexramp.inputs.forecasts import read_file
+from flexramp.inputs.content import read_file
 
 ZONE = "America/Los_Angeles"
 HEADER = "area,interval_start,market,vintage,demand_mw\n"

@@ -12,7 +12,7 @@ import polars as pl
 import pytest
 
 from flexramp.file_settings import Reading
-from flexramp.inputs.forecasts import read_file
+from flexramp.inputs.content import read_file
 from flexramp.inputs.reading import text as text_blocks
 
 ZONE = "America/Los_Angeles"

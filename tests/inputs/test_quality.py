@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from flexramp.inputs.forecasts import read_file
+from flexramp.inputs.content import read_file
 from flexramp.inputs.quality import check_forecasts
 from flexramp.stages.ingest import ingest_file
 from flexramp.workspace import Workspace

@@ -13,12 +13,13 @@ import polars as pl
 from flexramp.api.arguments import as_date, as_frame, as_settings
 from flexramp.errors import HistoryError, InputError
 from flexramp.file_settings import reading_for
-from flexramp.inputs.forecasts import read_capacity_frame, read_forecast_frame
+from flexramp.inputs.content import read_capacity_frame, read_forecast_frame
 from flexramp.report.views import in_zone, read_report
 from flexramp.settings import RTS_GMLC, Settings
 from flexramp.stages.day_sizing import size_day
 from flexramp.stages.ingest import ingest
-from flexramp.stages.sizing import forecast_warnings, load_history, store_sizing
+from flexramp.stages.sizing import load_history, store_sizing
+from flexramp.stages.sizing_notes import forecast_warnings
 from flexramp.workspace import Workspace
 
 REPORTS = ("requirements", "curves", "histograms", "percentiles", "coefficients")

@@ -1,11 +1,12 @@
 """The table of installed solar and wind capacity."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Final
 
 import polars as pl
 
-from flexramp.inputs.forecast_table import areas, unread_columns
+from flexramp.inputs.forecasts import areas, unread_columns
 from flexramp.inputs.reading.times import TRADE_DATE, dates
 from flexramp.inputs.tables import Table
 
@@ -13,8 +14,15 @@ COLUMNS: Final = {"solar_capacity_mw": "solar", "wind_capacity_mw": "wind"}
 KEY: Final = ("area", "from_date")
 
 
-def capacity_rows(tables: Iterable[Table]) -> pl.DataFrame:
-    """area, part, from_date and mw, one row a key."""
+@dataclass(frozen=True)
+class Capacities:
+    """rows: area, part, from_date, mw. One row a key."""
+
+    rows: pl.DataFrame
+    notes: tuple[str, ...] = ()
+
+
+def read_capacities(tables: Iterable[Table]) -> Capacities:
     seen = pl.DataFrame(schema={"area": pl.String, "from_date": pl.Date, "part": pl.String})
     seen = seen.with_columns(mw=pl.lit(None, pl.Float64))
     names: dict[str, str] = {}
@@ -33,4 +41,4 @@ def capacity_rows(tables: Iterable[Table]) -> pl.DataFrame:
             first = seen.select(pl.col("mw").drop_nulls().first().over(*KEY, "part")).to_series()
             cause = "comes a second time for this area and date, with another value"
             table.refuse(mw != first.tail(len(mw)), column, cause)
-    return seen.drop_nulls().unique(maintain_order=True).select(*KEY, "part", "mw")
+    return Capacities(seen.drop_nulls().unique(maintain_order=True).select(*KEY, "part", "mw"))

@@ -7,7 +7,7 @@ from typing import Final
 
 import polars as pl
 
-from flexramp.inputs.forecast_table import areas
+from flexramp.inputs.forecasts import areas
 from flexramp.inputs.reading.times import TRADE_DATE, YEARS, dates
 from flexramp.inputs.tables import Table
 

@@ -20,7 +20,7 @@ from flexramp.stages.dates import require_order
 from flexramp.stages.market_inputs import clearing_fingerprint, system_of
 from flexramp.stages.worker_processes import Processes, cores
 from flexramp.store.digests import HistoryIndex
-from flexramp.store.samples import oldest_start
+from flexramp.store.sample_rules import oldest_start
 from flexramp.workspace import Workspace
 
 FOLDER = "comparisons"

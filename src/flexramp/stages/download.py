@@ -15,7 +15,7 @@ from flexramp.phrases import count, spans
 from flexramp.settings import Settings
 from flexramp.stages.dates import require_order
 from flexramp.stages.ingest import ingest_file
-from flexramp.store.samples import window_start
+from flexramp.store.sample_rules import window_start
 from flexramp.workspace import Workspace
 
 FOLDER = "oasis"

@@ -7,7 +7,7 @@ from flexramp.cascade.plants import Regulation
 from flexramp.clock import DAY, day_start
 from flexramp.settings import RTS_GMLC, Settings
 from flexramp.store.digests import HistoryIndex, digest
-from flexramp.store.samples import oldest_start
+from flexramp.store.sample_rules import oldest_start
 
 SIZING_SETTINGS = {"time_zone", "areas", "samples", "reference", "sizing"}
 AC_FIELDS = frozenset(

@@ -12,8 +12,9 @@ import polars as pl
 
 from flexramp.errors import ChangingFileError, InputError
 from flexramp.file_settings import Reading, reading_for
-from flexramp.inputs.forecast_table import area_spelling
-from flexramp.inputs.forecasts import Capacities, Content, Forecasts, read_file
+from flexramp.inputs.capacities import Capacities
+from flexramp.inputs.content import Content, read_file
+from flexramp.inputs.forecasts import Forecasts, area_spelling
 from flexramp.inputs.owners import Owners
 from flexramp.inputs.quality import Finding, check_forecasts
 from flexramp.inputs.readings import Readings

@@ -17,7 +17,8 @@ from flexramp.stages.market_timeline import STEP, grid_seconds, market_grid
 from flexramp.stages.regulation import regulation_of
 from flexramp.store import market
 from flexramp.store.digests import HistoryIndex, digest
-from flexramp.store.samples import DayHistory, oldest_start
+from flexramp.store.sample_rules import oldest_start
+from flexramp.store.samples import DayHistory
 from flexramp.store.session import Session
 from flexramp.workspace import Workspace
 

@@ -15,7 +15,7 @@ from flexramp.settings import Settings
 from flexramp.sizing.bid_based import day_ahead_requirements, five_minute_bounds
 from flexramp.stages.day_sizing import size_day
 from flexramp.stages.regulation import regulation_of
-from flexramp.stages.sizing import shortfall
+from flexramp.stages.sizing_notes import shortfall
 from flexramp.store.samples import DayHistory, Group, read_day
 from flexramp.store.session import Session
 from flexramp.terms import DIRECTIONS, PARTS, SIZED_MARKETS, Direction

@@ -8,9 +8,16 @@ import polars as pl
 
 from flexramp.cascade.plants import Regulation
 from flexramp.clock import DAY, dates_between, day_start, is_day_off
-from flexramp.settings import SampleSettings, Settings
+from flexramp.settings import Settings
 from flexramp.sizing.calibrated.track import Recent
 from flexramp.store.error_window import ErrorWindow
+from flexramp.store.sample_rules import (
+    Rule,
+    oldest_start,
+    sample_rules,
+    window_lengths,
+    window_start,
+)
 from flexramp.store.session import Session
 from flexramp.terms import FOOTPRINT, INTERVAL_MINUTES
 
@@ -24,16 +31,6 @@ class Group:
 
     name: str
     areas: tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class Rule:
-    """One way to draw a sample. `fallback` names the widening, and is None for the plain rule."""
-
-    rank: int
-    fallback: str | None
-    dates: list[date]
-    hours: int
 
 
 @dataclass(frozen=True)
@@ -57,17 +54,6 @@ class DayHistory:
     errors: pl.DataFrame
     recent: Recent
     history_start: datetime
-
-
-def window_start(day: date, window_days: int, settings: SampleSettings) -> date:
-    """The first date of a window of this length."""
-    return day - (settings.lag_days + window_days - 1) * DAY
-
-
-def oldest_start(day: date, settings: Settings) -> datetime:
-    """The start of the longest window."""
-    first = window_start(day, settings.samples.longest_window_days, settings.samples)
-    return day_start(first, settings.time_zone)
 
 
 def read_series(session: Session, day: date, settings: Settings) -> pl.DataFrame:
@@ -119,11 +105,11 @@ def read_day(
     basis = (_error_inputs(session, day), tuple(groups), settings.reference, zone)
     window.advance(session, start, day_start(day + DAY, zone), run_up, basis, regulation)
     # Nearly every date needs the first window alone, so longer ones are read only on demand.
-    for window_days in _windows(settings.samples):
+    for window_days in window_lengths(settings.samples):
         start = day_start(window_start(day, window_days, settings.samples), zone)
         window.widen(session, start, run_up)
         errors = window.intervals(start).drop_nulls("net_high_mw")
-        rules = _rules(day, window_days, settings.samples)
+        rules = sample_rules(day, window_days, settings.samples)
         samples = _draw(session, errors, rules)
         hours = samples.group_by(SERIES).agg(complete=pl.col("hour").n_unique() == HOURS)
         if hours["complete"].sum() == series.height:
@@ -236,30 +222,3 @@ def _reference_run_up(settings: Settings) -> timedelta:
     reference = settings.reference
     lead = max(reference.rtd_lead_minutes, reference.fmm_lead_minutes)
     return timedelta(days=reference.days, minutes=lead)
-
-
-def _windows(settings: SampleSettings) -> list[int]:
-    windows = [settings.window_days]
-    while windows[-1] < settings.longest_window_days:
-        windows.append(min(2 * windows[-1], settings.longest_window_days))
-    return windows
-
-
-def _rules(day: date, up_to_days: int, settings: SampleSettings) -> list[Rule]:
-    """The plain rule, then each widening in turn. Every one keeps the widenings before it."""
-
-    def window(days: int) -> list[date]:
-        return dates_between(window_start(day, days, settings), day - settings.lag_days * DAY)
-
-    day_off = is_day_off(day, settings.holidays)
-    every = window(settings.window_days)
-    alike = [d for d in every if is_day_off(d, settings.holidays) == day_off]
-    plain = alike if settings.day_types else every
-    wider = settings.pooled_hours + 1
-    steps = [
-        (None, plain, settings.pooled_hours),
-        ("neighbouring hours", plain, wider),
-        ("both day types", every, wider),
-        *((f"{n}-day window", window(n), wider) for n in _windows(settings)[1:] if n <= up_to_days),
-    ]
-    return [Rule(rank, *step) for rank, step in enumerate(steps)]
