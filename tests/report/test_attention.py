@@ -33,6 +33,14 @@ def test_a_sound_date_needs_nothing_and_one_that_never_ran_says_so(sized):
     assert [item.topic for item in needs_attention(sized, date(2021, 6, 13))] == ["Not run"]
 
 
+def test_a_history_of_errors_alone_raises_no_alarm(tmp_path):
+    errors = synthetic_forecasts().filter(vintage="advisory").drop("wind_mw")
+    errors = errors.with_columns(pl.col("demand_mw") % 7 - 3, vintage=pl.lit("error"))
+    workspace = make_workspace(tmp_path, errors, "[sizing]\nmin_observations = 10")
+    size(workspace, DAY)
+    assert needs_attention(workspace, DAY) == ()
+
+
 def test_a_failure_is_one_line_and_a_correction_outdates(sized, tmp_path):
     workspace = copy_workspace(sized, tmp_path)
     store(workspace, synthetic_forecasts(DAY, DAY).with_columns(pl.col("demand_mw") + 1))

@@ -68,7 +68,7 @@ class _Stored:
 
     def where_and_when(self, rows: pl.DataFrame) -> str:
         markets = (market if market == "day-ahead" else market.upper() for market in rows["market"])
-        return f"in {' and '.join(sorted(set(markets)))}: {self.when(rows)}"
+        return f"in {', '.join(sorted(set(markets)))}: {self.when(rows)}"
 
 
 def _stages(status: DateStatus) -> Iterator[Item]:
@@ -95,6 +95,9 @@ def _gaps(stored: _Stored, requirements: pl.DataFrame) -> Iterator[Item]:
             stored.report("errors"), ["area", "market", "interval_start"], how="anti"
         )
         stand_ins = own.filter("provisional").join(missing, ["area", "market"], how="anti")
+        if stored.method == "mosaic":  # On a history of errors alone, it is always provisional.
+            advised = stored.report("forecasts").filter(vintage="advisory")
+            stand_ins = stand_ins.join(advised, ["area", "market"], how="semi")
     else:
         partly = ~pl.col("provisional").all().over("area", "market")
         missing, stand_ins = own.filter("provisional", partly), own.clear()
@@ -152,7 +155,7 @@ def _shortages_and_slacks(stored: _Stored) -> Iterator[Item]:
             f"{stored.where_and_when(rows)}",
         )
     unbought = stored.report("procurement").filter(pl.col("surplus_mw") > SMALLEST_MW)
-    for (direction,), rows in _groups(unbought, "direction"):
+    for (_, direction), rows in _groups(unbought, "market", "direction"):
         yield Item(
             "Shortage",
             f"Up to {_most(rows['surplus_mw'])} less {direction}ward ramp than required was "
@@ -195,8 +198,8 @@ def _windows(stored: _Stored) -> Iterator[Item]:
         )
 
 
-def _groups(rows: pl.DataFrame, key: str) -> Iterable[tuple[tuple[object, ...], pl.DataFrame]]:
-    return rows.sort(key).group_by(key, maintain_order=True)
+def _groups(rows: pl.DataFrame, *keys: str) -> Iterable[tuple[tuple[object, ...], pl.DataFrame]]:
+    return rows.sort(keys).group_by(keys, maintain_order=True)
 
 
 def _series(rows: pl.DataFrame) -> str:

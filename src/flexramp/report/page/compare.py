@@ -76,7 +76,7 @@ def _long(rows: pl.DataFrame, colours: dict[str, str], *keys: str) -> pl.DataFra
     )
 
 
-_UNIT = alt.ExprRef("data('rows')[0].unit")
+_UNIT = alt.ExprRef("chosen.measure")
 _COLOUR = alt.Color("colour:N", scale=None)
 
 
@@ -85,7 +85,7 @@ def _bars(rows: pl.DataFrame, title: str) -> Figure:
         drawn_from("rows")
         .mark_bar()
         .encode(
-            alt.X("value:Q", title=_UNIT, axis=alt.Axis(tickCount=4)),
+            alt.X("value:Q", axis=alt.Axis(title=_UNIT, tickCount=4)),
             alt.Y("variant:N", title=None, sort=None, axis=alt.Axis(labelLimit=150)),
             _COLOUR,
             tooltip=tooltips({"value": "Value"}, variant="Variant", unit="Measure"),
@@ -114,7 +114,7 @@ def _by_date(rows: pl.DataFrame, colours: dict[str, str]) -> Figure:
             alt.X(
                 "trade_date:O", title="Trade date", axis=alt.Axis(labelAngle=0, labelOverlap=True)
             ),
-            alt.Y("value:Q", title=_UNIT, scale=alt.Scale(zero=False)),
+            alt.Y("value:Q", axis=alt.Axis(title=_UNIT), scale=alt.Scale(zero=False)),
             _COLOUR,
             detail="variant:N",
             tooltip=tooltips({"value": "Value"}, variant="Variant", trade_date="Date"),

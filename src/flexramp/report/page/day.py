@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 import polars as pl
 
 from flexramp.grid.system import System
+from flexramp.phrases import count
 from flexramp.report.page.content import Choice, Headline, Page, Part, choice
 from flexramp.report.page.cost import cost_part
 from flexramp.report.page.curves import curves_part
@@ -140,7 +141,8 @@ def _headlines(tables: Tables, choices: tuple[Choice, ...]) -> tuple[Headline, .
     costs = tables["schedules"].filter(market="rtd").select("energy_cost", "commitment_cost")
     if costs["energy_cost"].count():
         total = _dollars(sum(costs.sum().row(0)), 0)
-        lines.append(Headline("Production cost", total, "RTD, all areas"))
+        cleared = count(tables["windows"].filter(market="rtd").height, "interval")
+        lines.append(Headline("Production cost", total, f"RTD, all areas, {cleared}"))
     return tuple(lines)
 
 

@@ -35,13 +35,16 @@ async function draw(element, figure) {
   const rows = named[0][1].length;
   element.querySelector(".remark").textContent = remark.map((row) => row.text).join(" ");
   element.querySelector(".empty").hidden = rows > 0;
+  element.querySelector("ul").hidden = rows === 0;
   figure.drawn?.finalize();
   box.style.minHeight = rows ? `${box.clientHeight}px` : ""; // so that the page does not jump
   box.replaceChildren();
   if (!rows) return;
   const autosize = { type: "fit-x", contains: "padding" };
   const padding = { top: 6, right: 8, bottom: 4, left: 2 };
-  const spec = { ...figure.spec, config, datasets, width, autosize, padding };
+  const labels = lists.map((l) => [l.name, l.selectedOptions[0]?.text]);
+  const params = [{ name: "chosen", value: Object.fromEntries(labels) }]; // for titles
+  const spec = { ...figure.spec, config, datasets, params, width, autosize, padding };
   const renderer = rows > MOST_SVG_ROWS ? "canvas" : "svg";
   const place = box.appendChild(document.createElement("div"));
   figure.drawn = await vegaEmbed(place, spec, { ...OPTIONS, renderer });

@@ -48,7 +48,7 @@ def _by_time(prices: pl.DataFrame, axis: TimeAxis) -> Figure:
         .collect()
         for product in PRICES
     )
-    ticks = [-1000, -150, -50, -20, 0, 10, 25, 50, 100, 250, 500, 1000, 2000]
+    ticks = [-1000, -150, -50, -25, -10, 0, 10, 25, 50, 100, 250, 500, 1000, 2000]
 
     def y(column: str) -> alt.Y:
         return alt.Y(
@@ -97,7 +97,7 @@ def _by_place(prices: pl.DataFrame, axis: TimeAxis) -> Figure:
             axis.x(),
             alt.Y(
                 "place:N",
-                title="Buses, the dearest first",
+                title="Bus, dearest first",
                 sort=order,
                 axis=alt.Axis(labelOverlap="greedy", labelLimit=110, labelSeparation=5),
             ),
@@ -106,7 +106,7 @@ def _by_place(prices: pl.DataFrame, axis: TimeAxis) -> Figure:
             stroke=alt.Stroke("price:Q", scale=scale, legend=None),
             tooltip=tooltips({"price": "Price, $/MWh"}, place="Bus", time="From"),
         )
-        .properties(height=min(26 * (places["row"].n_unique() + 1), 320))
+        .properties(height=min(100 + 12 * places["row"].n_unique(), 320))
     )
     bands = [f"{low} to {high}" for low, high in pairwise(_LEVELS)]
     labels = ["Below 0", *bands, f"{_LEVELS[-1]} $/MWh or more"]
