@@ -8,7 +8,7 @@ import polars as pl
 
 from flexramp.report.attention import Item
 from flexramp.report.compare import Comparison, summarise_comparison
-from flexramp.report.page.content import Choice, Figure, Key, Page, Part, compiled
+from flexramp.report.page.content import Choice, Figure, Key, Page, Part, Spec, compiled
 from flexramp.report.page.style import (
     ALARM,
     DOWN,
@@ -76,8 +76,14 @@ def _long(rows: pl.DataFrame, colours: dict[str, str], *keys: str) -> pl.DataFra
     )
 
 
-_UNIT = alt.ExprRef("chosen.measure")
 _COLOUR = alt.Color("colour:N", scale=None)
+
+
+def _with_unit(chart: alt.Chart, channel: str) -> Spec:
+    """Title an axis by the chosen measure, which Vega-Lite can do and Altair's schema refuses."""
+    spec = compiled(chart)
+    spec["encoding"][channel]["axis"]["title"] = {"expr": "chosen.measure"}
+    return spec
 
 
 def _bars(rows: pl.DataFrame, title: str) -> Figure:
@@ -85,14 +91,16 @@ def _bars(rows: pl.DataFrame, title: str) -> Figure:
         drawn_from("rows")
         .mark_bar()
         .encode(
-            alt.X("value:Q", axis=alt.Axis(title=_UNIT, tickCount=4)),
+            alt.X("value:Q", axis=alt.Axis(tickCount=4)),
             alt.Y("variant:N", title=None, sort=None, axis=alt.Axis(labelLimit=150)),
             _COLOUR,
             tooltip=tooltips({"value": "Value"}, variant="Variant", unit="Measure"),
         )
         .properties(height=34 * max(rows["variant"].n_unique(), 1))
     )
-    return Figure(title, compiled(chart), {"rows": rows}, empty="No variant finished.", wide=False)
+    return Figure(
+        title, _with_unit(chart, "x"), {"rows": rows}, empty="No variant finished.", wide=False
+    )
 
 
 def _totals(rows: pl.DataFrame) -> Figure:
@@ -114,7 +122,7 @@ def _by_date(rows: pl.DataFrame, colours: dict[str, str]) -> Figure:
             alt.X(
                 "trade_date:O", title="Trade date", axis=alt.Axis(labelAngle=0, labelOverlap=True)
             ),
-            alt.Y("value:Q", axis=alt.Axis(title=_UNIT), scale=alt.Scale(zero=False)),
+            alt.Y("value:Q", axis=alt.Axis(tickCount=5), scale=alt.Scale(zero=False)),
             _COLOUR,
             detail="variant:N",
             tooltip=tooltips({"value": "Value"}, variant="Variant", trade_date="Date"),
@@ -122,4 +130,4 @@ def _by_date(rows: pl.DataFrame, colours: dict[str, str]) -> Figure:
         .properties(height=HEIGHT)
     )
     keys = tuple(Key(name, colour, "line") for name, colour in colours.items())
-    return Figure("By date", compiled(chart), {"rows": rows}, keys)
+    return Figure("By date", _with_unit(chart, "y"), {"rows": rows}, keys)
