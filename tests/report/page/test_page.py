@@ -114,9 +114,10 @@ def test_a_backtest_and_a_comparison_open_on_a_phone(browser, workspace, tmp_pat
     rows = pl.DataFrame({"variant": ["nodal", UNIT], **figures})
     days = pl.concat(rows.with_columns(trade_date=day) for day in (DATE - DAY, DATE))
     summary = rows.with_columns(failure=pl.lit(None, pl.String))
-    compared = Comparison(DATE - DAY, DATE, summary, days, (), tmp_path)
+    compared = Comparison(DATE - DAY, DATE, summary, days, (f"{DATE}: gap: no forecast",), tmp_path)
     write_page(comparison_page(compared), tmp_path / "compare.html")
     with opened(browser, tmp_path / "compare.html", width=390) as tab:
+        assert tab.locator("dt").all_text_contents() == ["Gap", "Shortage", "Timed out"]
         difference = figure(tab, "Difference from the first variant")
         assert "Production cost, $" in difference.text_content()
         assert difference.locator("path[aria-label*='Value: 250.00']").count() == 1

@@ -1,5 +1,6 @@
 """A comparison's page."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import cycle
 
@@ -21,6 +22,7 @@ from flexramp.report.page.style import (
 )
 
 _COLOURS = (UP, DOWN, TEAL, "#8e6bbf", ALARM, GREY, "#b08968", "#d4b106", "#e07fb0")
+_GAP = ": gap: "
 _MEASURES = {
     "production_cost_usd": "Production cost, $",
     "cost_with_shortage_usd": "Cost with shortage, $",
@@ -41,8 +43,6 @@ def comparison_page(result: Comparison) -> Page:
     summary = summarise_comparison(replace(result, warnings=()))
     colours = dict(zip(result.summary["variant"], cycle(_COLOURS)))
     measures = {name: label for name, label in _MEASURES.items() if result.days[name].count()}
-    failed = result.summary.drop_nulls("failure").select("variant", "failure")
-    slow = result.summary.filter(pl.col("timed_out_windows") > 0)["variant"]
     totals = _long(result.summary, colours)
     figures = [_totals(totals), _differences(totals)]
     if result.start != result.end:
@@ -50,17 +50,27 @@ def comparison_page(result: Comparison) -> Page:
     return Page(
         title=summary.title,
         subtitle="The same dates, cleared under each variant",
-        attention=(
-            *(Item("Failed", f"{name}: {failure}") for name, failure in failed.iter_rows()),
-            *(Item("Timed out", f"{name}: a search ran out of time") for name in slow),
-        ),
-        remarks=tuple(f"{warning}." for warning in result.warnings),
+        attention=tuple(_attention(result)),
+        remarks=tuple(f"{each}." for each in result.warnings if _GAP not in each),
         choices=(Choice("measure", "Measure", measures, next(iter(measures), "")),),
         parts=(
             Part("Side by side", figures=tuple(figures)),
             Part("In figures", " ".join(summary.notes), tables=summary.sections),
         ),
     )
+
+
+def _attention(result: Comparison) -> Iterator[Item]:
+    rows = result.summary
+    for name, failure in rows.drop_nulls("failure").select("variant", "failure").iter_rows():
+        yield Item("Failed", f"{name}: {failure}")
+    yield from (Item("Gap", each.replace(_GAP, ": ")) for each in result.warnings if _GAP in each)
+    for topic, column, text in (
+        ("Shortage", "shortage_intervals", "Some demand went unserved"),
+        ("Timed out", "timed_out_windows", "A search ran out of time"),
+    ):
+        if names := rows.filter(pl.col(column) > 0)["variant"].to_list():
+            yield Item(topic, f"{text} under {'; '.join(names)}")
 
 
 def _long(rows: pl.DataFrame, colours: dict[str, str], *keys: str) -> pl.DataFrame:
