@@ -5,10 +5,12 @@ from contextlib import suppress
 from pathlib import Path
 
 import psutil
+import pytest
 
 from flexramp.stages.demo import open_demo_workspace
 from flexramp.workspace import Workspace
 from tests.deployments.support import query_prefect, user_environment
+from tests.docs.support import commands, run_script
 from tests.support import table
 
 FLEXRAMP = Path(sys.executable).with_name("flexramp")
@@ -23,7 +25,7 @@ def processes_in(folder):
     return found
 
 
-def test_the_demo_prices_every_interval_and_leaves_no_process(tmp_path):
+def test_the_demo_prices_every_interval_and_leaves_no_process(flexramp, tmp_path):
     environment = user_environment(FLEXRAMP_WORKSPACE=os.fspath(tmp_path / "real"))
     demo = subprocess.run(
         [FLEXRAMP, "demo", "--rtd-only"],
@@ -53,6 +55,13 @@ def test_the_demo_prices_every_interval_and_leaves_no_process(tmp_path):
     assert len(set(cleared)) == 288
     assert ("clear rtd 2020-07-15T00:05+00:00",) in cleared
     assert open_demo_workspace(workspace.root) == workspace
+
+    assert "Statements of 2020-07" in demo.stdout
+    assert table(workspace, "statements")["amount"].sum() == pytest.approx(0, abs=1e-6)
+    assert len(table(workspace, "statement_lines")) > 100
+    next_steps = [line for line in commands("README.md") if not line.startswith("flexramp serve")]
+    run_script("\n".join(next_steps), flexramp)
+    assert {path.name for path in tmp_path.iterdir()} == {"flexramp-demo", "day.html", "prices.csv"}
 
 
 def test_a_users_settings_are_never_overwritten(flexramp, tmp_path):

@@ -106,5 +106,5 @@ def test_a_backfill_gives_the_numbers_of_the_daily_runs(tmp_path, flexramp):
     assert curves.filter(pl.col("method") != "calibrated").equals(
         curves_ahead.filter(~pl.col("provisional"))
     )
-    for name in reports().keys() - {"runs"}:
+    for name in reports().keys() - {"runs", "settlements"}:  # those two name their runs
         assert exported(at_once, name, first, last) == exported(daily, name, first, last), name
