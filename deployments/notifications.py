@@ -18,7 +18,7 @@ from prefect.logging.loggers import flow_run_logger
 
 from flexramp.errors import FlexrampError, InputError
 from flexramp.phrases import printable
-from flexramp.report.notice import Notice, notice_of
+from flexramp.stages.notice import Notice, notice_of
 from flexramp.workspace import SETTINGS_FILE
 
 P = ParamSpec("P")

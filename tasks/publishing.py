@@ -6,8 +6,9 @@ from datetime import date
 from prefect.artifacts import create_image_artifact, create_markdown_artifact
 
 from flexramp.phrases import count
-from flexramp.report.summary import as_markdown, summarise
+from flexramp.report.summary import as_markdown
 from flexramp.stages import pages, publishing
+from flexramp.stages.attention import summarise
 from flexramp.tasks.common import StageLog, stage_task
 from flexramp.workspace import Workspace
 

@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 
 from flexramp.deployments.session import prefect_session
-from flexramp.report.notice import MOST_LINES, notice_of
+from flexramp.stages.notice import MOST_LINES, notice_of
 from tests.deployments.support import dead_address
 from tests.deployments.webhook import SECRET, receiving, save_block
 from tests.flows.support import run_log

@@ -3,8 +3,9 @@ from datetime import UTC, date, datetime, timedelta
 import polars as pl
 import pytest
 
-from flexramp.report.attention import Item, needs_attention
+from flexramp.report.attention import Item
 from flexramp.report.local_time import time_spans
+from flexramp.stages.attention import needs_attention
 from flexramp.store import results
 from tests.stages.test_clearing import run
 from tests.support import (

@@ -7,7 +7,7 @@ import pytest
 from flexramp.clock import DAY
 from flexramp.report.attention import Item
 from flexramp.report.coverage import trailing_coverage
-from flexramp.report.summary import summarise
+from flexramp.stages.attention import summarise
 from tests.support import ZONE, make_workspace, size, synthetic_forecasts, table
 
 DATE = date(2021, 6, 10)

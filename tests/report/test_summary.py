@@ -4,7 +4,8 @@ import pytest
 from markdown_it import MarkdownIt
 from rich.console import Console
 
-from flexramp.report.summary import as_markdown, for_terminal, summarise
+from flexramp.report.summary import as_markdown, for_terminal
+from flexramp.stages.attention import summarise
 from tests.support import make_workspace, size, synthetic_forecasts, table
 
 DAY = date(2021, 6, 10)

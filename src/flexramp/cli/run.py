@@ -84,7 +84,8 @@ def print_summary(workspace: "Workspace", day: date) -> None:
     """Print a date's summary, and where its results are."""
     from rich.console import Console
 
-    from flexramp.report.summary import for_terminal, summarise
+    from flexramp.report.summary import for_terminal
+    from flexramp.stages.attention import summarise
     from flexramp.stages.publishing import page_path
 
     Console().print(for_terminal(summarise(workspace, day)))

@@ -1,4 +1,4 @@
-"""What an operator should look at in a trade date, in a few lines."""
+"""What an operator should look at in a trade date's results, in a few lines."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -12,7 +12,6 @@ from flexramp.phrases import count, printable, series_names, spans
 from flexramp.report.coverage import trailing_coverage
 from flexramp.report.local_time import LENGTH, time_spans
 from flexramp.report.views import read_report
-from flexramp.stages.status import DateStatus, date_status
 from flexramp.store.results import Stage, read_records
 from flexramp.store.session import Session
 from flexramp.terms import FOOTPRINT
@@ -31,14 +30,12 @@ class Item:
     text: str
 
 
-def needs_attention(workspace: Workspace, day: date) -> tuple[Item, ...]:
+def in_results(workspace: Workspace, day: date) -> tuple[Item, ...]:
     """The most serious first. What is so on every date, such as a reference forecast, is not."""
-    status = date_status(workspace, day)
     with workspace.database.read() as session:
         stored = _Stored(session, day, workspace.settings.time_zone, workspace.settings.method)
         requirements = stored.report("requirements").filter(method=stored.method)
         found = (
-            *_stages(status),
             *_gaps(stored, requirements),
             *_widened_samples(requirements),
             *_low_coverage(stored),
@@ -69,21 +66,6 @@ class _Stored:
     def where_and_when(self, rows: pl.DataFrame) -> str:
         markets = (market if market == "day-ahead" else market.upper() for market in rows["market"])
         return f"in {', '.join(sorted(set(markets)))}: {self.when(rows)}"
-
-
-def _stages(status: DateStatus) -> Iterator[Item]:
-    states = {"Sizing": status.sizing, "Clearing": status.clearing}
-    failed = [stage for stage, state in states.items() if state == "failed"]
-    for stage, message in zip(failed, status.failures, strict=True):
-        yield Item("Failed", f"{stage} failed: {message.removeprefix(f'{status.day}: ')}")
-    if status.sizing == "waiting":
-        yield Item("Not run", "The date has not been sized")
-    if outdated := [stage.lower() for stage, state in states.items() if state == "outdated"]:
-        yield Item(
-            "Outdated",
-            f"The inputs or settings of its {' and '.join(outdated)} have changed. "
-            f"Run it again with: flexramp run --date {status.day}",
-        )
 
 
 def _gaps(stored: _Stored, requirements: pl.DataFrame) -> Iterator[Item]:

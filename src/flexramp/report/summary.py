@@ -12,7 +12,7 @@ from rich.table import Table
 from rich.text import Text
 
 from flexramp.phrases import count, printable, series_names
-from flexramp.report.attention import Item, needs_attention
+from flexramp.report.attention import Item
 from flexramp.report.coverage import trailing_coverage
 from flexramp.report.views import read_report
 from flexramp.workspace import Workspace
@@ -39,7 +39,7 @@ class Summary:
     """None where that is not asked, as of a month's statements."""
 
 
-def summarise(workspace: Workspace, day: date) -> Summary:
+def summarise_results(workspace: Workspace, day: date) -> Summary:
     """Summarise what is stored for a date that has been sized."""
     method = workspace.settings.method
     with workspace.database.read() as session:
@@ -58,7 +58,7 @@ def summarise(workspace: Workspace, day: date) -> Summary:
             Section(f"Prices over all buses, $/MWh. RTD priced {priced}", _prices(prices))
         )
     title = f"Trade date {day} ({workspace.settings.time_zone})"
-    return Summary(title, tuple(sections), tuple(notes), needs_attention(workspace, day))
+    return Summary(title, tuple(sections), tuple(notes))
 
 
 def for_terminal(summary: Summary) -> Group:

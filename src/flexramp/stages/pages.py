@@ -15,8 +15,8 @@ from flexramp.report.page.places import whole_of
 from flexramp.report.page.requirements import requirements_figure
 from flexramp.report.page.time_axis import TimeAxis
 from flexramp.report.page.vega import as_svg
-from flexramp.report.summary import summarise
 from flexramp.report.views import read_report
+from flexramp.stages.attention import summarise
 from flexramp.stages.market_inputs import system_of
 from flexramp.stages.publishing import page_path
 from flexramp.stages.sizing import load_history

@@ -6,7 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from flexramp.phrases import count, describe_failure, printable, spans
-from flexramp.report.attention import needs_attention
+from flexramp.stages.attention import needs_attention
 from flexramp.workspace import Workspace
 
 MOST_LINES = 12
