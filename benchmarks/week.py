@@ -5,16 +5,14 @@ Run as `python -m benchmarks.week`. docs/benchmarks.md gives the method and the 
 
 import argparse
 import sys
-from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import nullcontext
 from datetime import timedelta
 from tempfile import TemporaryDirectory
 
-import numpy as np
 import polars as pl
 
-from benchmarks.measure import Stopwatch, peak_gb, print_table
+from benchmarks.measure import peak_gb, print_table
 from flexramp.clock import DAY
 from flexramp.report.views import read_report
 from flexramp.stages.clearing import open_day, store_day
@@ -27,13 +25,11 @@ NOTICED_MW = 0.001
 
 
 def clear_days(workspace: Workspace, days: int) -> Iterator[tuple[str, str]]:
-    watches: dict[str, Stopwatch] = defaultdict(Stopwatch)
     causes = []
     for day in (DEMO_DATE + n * DAY for n in range(days)):
         markets = open_day(workspace, day)
         for run in markets.runs:
-            with watches[run.market]:
-                markets.clear(run)
+            markets.clear(run)
         store_day(workspace, markets, "benchmark")
         print(f"cleared {day}", file=sys.stderr)
         with workspace.database.read() as session:
@@ -45,12 +41,11 @@ def clear_days(workspace: Workspace, days: int) -> Iterator[tuple[str, str]]:
             name: pl.concat(read_report(session, name, DEMO_DATE + n * DAY) for n in range(days))
             for name in ("windows", "balances", "procurement", "slacks", "constraints")
         }
-    for market, watch in watches.items():
-        gap = stored["windows"].filter(market=market)["gap"].max()
-        yield (
-            f"{market}, with audit",
-            f"{np.sum(watch.seconds) / days:.0f} s a day, gap ≤ {gap:.2%}",
-        )
+    windows = stored["windows"]
+    yield (
+        "Windows, all audited",
+        f"{len(windows):,}, with gaps of at most {windows['gap'].max():.2%}",
+    )
     yield "Peak memory", f"{peak_gb():.2f} GB"
     binding = stored["slacks"].filter(market="rtd", intervals_ahead=0)
     for kind, rows in binding.filter(pl.col("kind") != "shortage").group_by("kind"):

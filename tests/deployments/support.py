@@ -119,7 +119,8 @@ class Api:
             answer = self.client.request(method, path, json=body)
             return answer.status_code != httpx.codes.SERVICE_UNAVAILABLE and answer
 
-        return wait_for(answered, seconds=30).raise_for_status().json()
+        answer = wait_for(answered, seconds=30).raise_for_status()
+        return answer.json() if answer.content else None
 
     def get(self, path):
         return self.request("GET", path)

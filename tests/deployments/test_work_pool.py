@@ -28,9 +28,9 @@ def api(prefect_server):
         api.post("/work_pools/", name="boxes", type="docker")
         yield api
         for each in api.post("/deployments/filter"):
-            client.delete(f"/deployments/{each['id']}")
+            api.request("DELETE", f"/deployments/{each['id']}")
         for pool in ("my-process-pool", "boxes"):
-            client.delete(f"/work_pools/{pool}")
+            api.request("DELETE", f"/work_pools/{pool}")
 
 
 def registered(api):

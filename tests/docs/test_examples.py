@@ -19,7 +19,6 @@ from tests.support import ZONE, copy_workspace, size
 
 COMMANDS = [line for page in PAGES for line in commands(page)]
 CLEARING = [line for line in COMMANDS if line.startswith("flexramp clear examples/")]
-LONG = ("examples/everything-on/README.md", "examples/three-areas/README.md")
 
 
 @pytest.fixture
@@ -50,14 +49,8 @@ def test_a_newcomers_files_end_as_requirements_a_page_and_statements(checkout, t
 
 
 @pytest.mark.usefixtures("prefect_server")
-@pytest.mark.parametrize(
-    "page",
-    [
-        pytest.param(page, marks=[pytest.mark.slow] * (page in LONG))
-        for page in PAGES
-        if page.startswith("examples/")
-    ],
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("page", [page for page in PAGES if page.startswith("examples/")])
 def test_an_example_workspace_runs(checkout, tmp_path, page):
     checkout("".join(blocks(page, "sh")))
     assert list((tmp_path / "my-workspace" / "output" / "prices").iterdir())

@@ -24,7 +24,9 @@ def test_a_run_killed_again_and_again_ends_with_the_rows_of_an_undisturbed_one(
     kill_after("flexramp.store.migrations.create")
     assert not workspace.database.path.exists()
 
-    kill_after("flexramp.store.history.merge_forecasts", 2)  # inside the correction's transaction
+    kill_after(
+        "flexramp.store.history.Changes.__init__", 2
+    )  # the correction, merged but uncommitted
     assert (stored("files"), stored("superseded_forecasts")) == (1, 0)
 
     kill_after("flexramp.store.session.Session.execute")  # committed, but only to the log

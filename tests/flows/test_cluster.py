@@ -11,6 +11,7 @@ from tests.support import exported, make_workspace, size, synthetic_forecasts
 distributed = pytest.importorskip("distributed")
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_serial_numbers_though_a_worker_is_killed(
     flexramp, tmp_path, prefect_server
 ):

@@ -87,6 +87,7 @@ def test_the_workspaces_own_variant_gives_what_a_run_stored(flexramp, stored, pr
     assert sum("): cleared " in line for _, line in run_log(prefect_server)) == 4
 
 
+@pytest.mark.slow
 def test_a_variant_needs_no_stored_end_of_its_first_date_nor_one_process(
     flexramp, stored, tmp_path
 ):

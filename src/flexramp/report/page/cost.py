@@ -31,7 +31,7 @@ def cost_part(schedules: pl.DataFrame, charges: pl.DataFrame, whole: str, axis: 
     tables = Section("Production cost in RTD, $", by_area), Section("Settlement, $", settled)
     text = "Production cost is by the resources' own bids, without penalties. "
     text += (
-        "Settlement is of all areas, without what only the month's allocation charges."
+        "Settlement is of all areas. Uncertainty is charged when the month is settled."
         if charges.height
         else "The date has no settlement lines."
     )
