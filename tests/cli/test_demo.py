@@ -57,8 +57,9 @@ def test_the_demo_prices_every_interval_and_leaves_no_process(flexramp, tmp_path
     assert open_demo_workspace(workspace.root) == workspace
 
     assert "Statements of 2020-07" in demo.stdout
-    assert table(workspace, "statements")["amount"].sum() == pytest.approx(0, abs=1e-6)
-    assert len(table(workspace, "statement_lines")) > 100
+    # With no unit to commit, ramp is never scarce.
+    assert {*prices["up_price"], *prices["down_price"]} == {0}
+    assert "nothing is owed" in demo.stdout
     next_steps = [line for line in commands("README.md") if not line.startswith("flexramp serve")]
     run_script("\n".join(next_steps), flexramp)
     assert {path.name for path in tmp_path.iterdir()} == {"flexramp-demo", "day.html", "prices.csv"}

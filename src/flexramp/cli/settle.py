@@ -41,5 +41,8 @@ def print_statements(workspace: "Workspace", month: "Month") -> None:
     from flexramp.report.statements import summarise_month
     from flexramp.report.summary import for_terminal
 
-    Console().print(for_terminal(summarise_month(workspace, month)))
-    say(f"For every line: flexramp export statement_lines -w {shlex.quote(str(workspace.root))}")
+    summary = summarise_month(workspace, month)
+    Console().print(for_terminal(summary))
+    if summary.sections:
+        folder = shlex.quote(str(workspace.root))
+        say(f"For every line: flexramp export statement_lines -w {folder}")

@@ -77,7 +77,7 @@ def settle_month(
 
 def _notes(workspace: Workspace, month: Month, days: Mapping[date, DayRecord]) -> Iterator[str]:
     if len(days) < month.last.day:
-        yield f"only {len(days)} of the month's {month.last.day} dates are cleared"
+        yield f"cleared so far: only {len(days)} of the month's {month.last.day} dates"
     dates = defaultdict(list)
     for status in read_status(workspace, month.first, month.last):
         if status.day in days and status.clearing in ("outdated", "failed"):
