@@ -25,9 +25,12 @@ ALTER TABLE balances ADD COLUMN down_price DOUBLE;
 -- The binding forecast of demand. demand_mw is that less any solar and wind that no plant holds.
 ALTER TABLE balances ADD COLUMN load_mw DOUBLE;
 ALTER TABLE schedules ADD COLUMN advisory_max_mw DOUBLE;
--- Under bid-based only: the reserve price at its bus, and what its energy above any minimum costs.
+-- Under bid-based only: the reserve price at its bus, what its energy above any minimum costs,
+-- and the ramp that it holds at any price.
 ALTER TABLE schedules ADD COLUMN spin_price DOUBLE;
 ALTER TABLE schedules ADD COLUMN offered_cost DOUBLE;
+ALTER TABLE schedules ADD COLUMN self_provided_up_mw DOUBLE;
+ALTER TABLE schedules ADD COLUMN self_provided_down_mw DOUBLE;
 
 CREATE TABLE surplus (
     trade_date DATE NOT NULL,

@@ -6,7 +6,7 @@ SELECT
     ghg_mw, mitigated_price, lmp, up_price, down_price,
     min_mw, max_mw, energy_cost, commitment_cost, co2_t,
     ramp_bid_up, ramp_bid_down, ramp_reach_up_mw, ramp_reach_down_mw, converted_mw, self_committed,
-    spin_price, offered_cost
+    spin_price, offered_cost, self_provided_up_mw, self_provided_down_mw
 FROM main.schedules
 JOIN (SELECT DISTINCT trade_date, market, reference FROM main.windows) USING (trade_date, market)
 ORDER BY market, interval_start, resource;

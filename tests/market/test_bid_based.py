@@ -209,6 +209,14 @@ def test_non_spinning_reserve_is_not_converted_while_its_unit_is_off():
     assert first(converting(holder, 2, 6), "converted_mw") == [0, 0, 0]
 
 
+def test_schedules_show_self_provision_and_the_bid_for_pumping():
+    pump = committable("pump", 90, min_mw=10, pump_mw=12, pump_price=80)
+    own = unit("own", 30, self_provided_up_mw=4, self_provided_down_mw=3)
+    rows = cleared_tables(case(ENERGY, pump, own)).schedules()
+    assert rows.filter(resource="pump").select("energy_mw", "offered_cost").row(0) == (-12, -80)
+    assert rows.filter(resource="own").select("^self_provided.*$").row(0) == (4, 3)
+
+
 def test_schedules_show_the_reach_and_who_committed_each_unit():
     units = (
         committable("market", 30, ramp_mw_per_min=3, ramp_down_mw_per_min=2),

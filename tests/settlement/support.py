@@ -17,6 +17,7 @@ SCHEDULE = "market interval_start resource energy_mw advisory_mw up_mw down_mw u
 SCHEDULE += " min_mw max_mw advisory_max_mw on self_committed lmp offered_cost commitment_cost"
 SCHEDULE += " reg_up_mw spin_mw non_spin_mw reg_down_mw spin_price converted_mw"
 SCHEDULE += " ramp_bid_up ramp_bid_down ramp_reach_up_mw ramp_reach_down_mw"
+SCHEDULE += " self_provided_up_mw self_provided_down_mw"
 BALANCE = "market interval_start area demand_mw advisory_demand_mw shortage_mw up_pool down_pool"
 BALANCE += " up_price down_price load_mw"
 

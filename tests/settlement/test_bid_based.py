@@ -76,6 +76,15 @@ def test_a_raised_minimum_cuts_off_a_downward_award():
     assert no_pay([ahead, UNIT | {"min_mw": 35}]) == {("undispatchable", "day-ahead"): -500}
 
 
+@pytest.mark.parametrize(
+    ("direction", "low_mw", "high_mw"), [("down", 0, 5), ("up", 195, 200)], ids=["max", "min"]
+)
+def test_the_opposite_limit_cuts_off_what_the_range_no_longer_holds(direction, low_mw, high_mw):
+    ahead = UNIT | {"market": "day-ahead", f"{direction}_mw": 20, f"{direction}_price": 6}
+    rtd = UNIT | {"min_mw": low_mw, "max_mw": high_mw, "energy_mw": high_mw}
+    assert no_pay([ahead, rtd]) == {("undispatchable", "day-ahead"): -15 * 50}
+
+
 def test_uninstructed_energy_uses_up_rtds_award_and_then_day_aheads():
     schedules = [AHEAD, UNIT | {"up_mw": 23, "up_price": 24}]
     assert no_pay(schedules, [{"resource": "G", "mw": 57}]) == {
@@ -139,6 +148,23 @@ def test_a_unit_that_committed_itself_recovers_only_above_its_minimum():
 def test_recovery_does_not_pay_back_what_was_forfeited():
     settled = lines([SHORT | {"self_committed": True}], [{"resource": "G", "mw": 60}])
     assert by(settled, "cents", "participant")["G"] == (75 - 60) * 100
+
+
+def test_self_provided_ramp_is_not_made_whole_at_its_bid():
+    def recovered(own_mw):
+        ahead = AHEAD | {"ramp_bid_up": 30, "self_provided_up_mw": own_mw}
+        hour = [UNIT | {"interval_start": at(n), "up_mw": 20} for n in range(12)]
+        return by(lines([ahead, *hour]), "cents", "charge").get("bid cost recovery", 0)
+
+    assert recovered(0) == (20 * 30 - 20 * 6) * 100
+    assert recovered(14) == (6 * 30 - 20 * 6) * 100
+    assert recovered(20) == recovered(25) == 0
+
+
+def test_pumping_below_its_bid_is_a_gain_and_not_a_cost():
+    pumping = UNIT | {"interval_start": at(1), "on": False, "energy_mw": -120, "lmp": 20}
+    settled = lines([SHORT | {"self_committed": False}, pumping | {"offered_cost": -300}])
+    assert by(settled, "cents", "charge")["bid cost recovery"] == (270 - 300 + 200) * 100
 
 
 def test_fees_go_to_the_operator():

@@ -53,4 +53,4 @@ def offered_cost(fleet: Fleet, window: Window, outcome: Outcome) -> Floats:
     dispatched, forced = (
         energy_cost(fleet, window, outcome, mw) for mw in (outcome.energy_mw, forced_mw)
     )
-    return dispatched - forced
+    return np.asarray(dispatched - np.where(outcome.pumping, 0, forced))  # Nothing forces pumping.

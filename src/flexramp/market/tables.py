@@ -227,6 +227,7 @@ class Tables:
         for side, direction in enumerate(DIRECTIONS):
             reach_mw = sure_mw_per_min(self.fleet, window, direction) * INTERVAL_MINUTES["rtd"]
             columns[f"ramp_bid_{direction}"] = bids.price[..., side]
+            columns[f"self_provided_{direction}_mw"] = bids.self_provided_mw[..., side]
             columns[f"ramp_reach_{direction}_mw"] = np.where(np.isinf(reach_mw), np.nan, reach_mw)
         unless_fmm = 0 if window.minutes == INTERVAL_MINUTES["fmm"] else np.nan
         spin_price = self.outcome.reserves.price[..., RESERVES.index("spin")]

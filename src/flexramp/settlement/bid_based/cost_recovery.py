@@ -45,9 +45,10 @@ def _energy(rows: pl.DataFrame) -> Iterator[pl.DataFrame]:
 
 def _ramp_bids(rows: pl.DataFrame) -> Iterator[pl.DataFrame]:
     for direction in DIRECTIONS:
+        bid_mw = pl.col(f"kept_ahead_{direction}_mw") - pl.col(f"ahead_{direction}_own_mw")
         for market, mw, bid in (
-            ("day-ahead", f"kept_ahead_{direction}_mw", f"ahead_{direction}_bid"),
-            ("rtd", f"kept_added_{direction}_mw", f"ramp_bid_{direction}"),
+            ("day-ahead", bid_mw.clip(0), f"ahead_{direction}_bid"),
+            ("rtd", pl.col(f"kept_added_{direction}_mw"), f"ramp_bid_{direction}"),
         ):
-            lines = priced(rows, pl.col(mw), pl.col(bid))
+            lines = priced(rows, mw, pl.col(bid))
             yield named(lines, CHARGE, "ramp bid", market=market, direction=direction)

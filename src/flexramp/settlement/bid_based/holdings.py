@@ -21,6 +21,7 @@ def holdings(cleared: Cleared, accounts: Accounts) -> pl.DataFrame:
     """The resources' accounts, in time order, with RTD's schedule and, for each direction:
 
     ahead_up_mw, ahead_up_price, ahead_up_bid: the day-ahead award.
+    ahead_up_own_mw: the part of it that was self-provided, and so has no bid.
     ahead_up_edge_mw: the output that deploying it, and the day-ahead reserves, would reach.
     left_up_mw: what conversion has left of it. added_up_mw: RTD's award above that.
     And FMM's converted_mw, with the conversion_price that it earns.
@@ -59,6 +60,7 @@ def _day_ahead(direction: Direction) -> list[pl.Expr]:
         "mw": rounded(pl.col(f"{direction}_mw")),
         "price": pl.col(f"{direction}_price"),
         "bid": pl.col(f"ramp_bid_{direction}"),
+        "own_mw": pl.col(f"self_provided_{direction}_mw").fill_null(0),
         "edge_mw": pl.col("energy_mw") + (held_mw if direction == "up" else -held_mw),
     }
     return [value.alias(f"ahead_{direction}_{name}") for name, value in columns.items()]

@@ -52,6 +52,7 @@ def _undispatchable_mw(direction: Direction) -> pl.Expr:
     )
     cut_mw = pl.max_horizontal(
         SIGNS[direction] * (pl.col(f"ahead_{direction}_edge_mw") - limit_mw),
+        left_mw - (pl.col("max_mw") - pl.col("min_mw")),
         left_mw - pl.col(f"ramp_reach_{direction}_mw"),
     )
     return pl.min_horizontal(cut_mw.fill_null(0), left_mw - pl.col(f"{direction}_mw"))
