@@ -181,6 +181,16 @@ def test_each_pool_buys_its_own_requirement(sized):
         api.clear(case, start=start, sizing=renamed(sized, "A", "B", "C", "footprint"))
 
 
+def test_a_start_without_an_offset_is_in_the_zone_of_the_sizing(history):
+    sized = api.size(history, "2021-06-09", settings=SHORT | {"time_zone": "America/Denver"})
+    naive, exact = (
+        api.clear(one_area(), start=f"2021-06-09T17:00{offset}", sizing=sized).procurement
+        for offset in ("", "-06:00")
+    )
+    assert_frame_equal(naive, exact)
+    assert naive["interval_start"].dtype.time_zone == "America/Denver"
+
+
 def test_a_window_that_passes_midnight_needs_both_dates(history, sized):
     start, eve = "2021-06-09T23:50", api.size(history, "2021-06-09", settings=SHORT)
     bought = api.clear(one_area(), start=start, sizing=[eve, sized]).procurement
@@ -193,6 +203,7 @@ def test_a_window_that_passes_midnight_needs_both_dates(history, sized):
     ("case", "options", "message"),
     [
         (UNITS, {}, "case: must be a path, or a mapping of names to frames, not polars.DataFrame"),
+        (one_area(resources=UNITS.lazy()), {}, "case: resources: must be a Polars DataFrame, not"),
         ("none.toml", {}, "none.toml: No such file"),
         (one_area(resource=UNITS), {}, "case: resource: unknown key"),
         (

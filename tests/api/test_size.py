@@ -46,6 +46,14 @@ def test_it_gives_the_reports_of_flexramp_run(flexramp, prefect_server, tmp_path
         sized.method = "histogram"
 
 
+def test_capacities_of_an_area_without_forecasts_are_a_warning():
+    misspelt = CAPACITIES.with_columns(area=pl.lit("Z"))
+    sized = api.size(synthetic_forecasts(last=DAY), DAY, capacities=misspelt, settings=SHORT)
+    assert "capacities: no forecasts are stored for Z, so those capacities scale nothing" in (
+        sized.warnings
+    )
+
+
 def test_the_manual_runs_without_prefect_and_leaves_no_file(tmp_path):
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)
     script = "\n".join(

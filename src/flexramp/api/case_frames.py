@@ -10,7 +10,7 @@ from typing import Any
 import polars as pl
 from pydantic import ValidationError
 
-from flexramp.api.arguments import kind
+from flexramp.api.arguments import as_frame, kind
 from flexramp.cascade.settings import MarketSettings
 from flexramp.errors import InputError
 from flexramp.inputs.case import read_case
@@ -29,7 +29,7 @@ def case_keys(given: object, market: MarketSettings) -> Keys:
     if isinstance(given, str | PathLike):
         keys = read_case(Path(given)).model_dump(exclude_defaults=True)
     elif isinstance(given, Mapping):
-        keys = {name: _rows(table) for name, table in given.items() if table is not None}
+        keys = {name: _rows(name, table) for name, table in given.items() if table is not None}
     else:
         raise InputError(
             f"case: must be a path, or a mapping of names to frames, not {kind(given)}"
@@ -65,8 +65,10 @@ def _overruled(keys: Mapping[str, Any], rules: Keys) -> Keys:
     return merged
 
 
-def _rows(table: object) -> object:
-    return [_cell(row) for row in table.to_dicts()] if isinstance(table, pl.DataFrame) else table
+def _rows(name: str, table: object) -> object:
+    if not isinstance(table, pl.DataFrame) and not kind(table).endswith("Frame"):
+        return table
+    return [_cell(row) for row in as_frame(f"case: {name}", table).to_dicts()]
 
 
 def _cell(value: object, column: str = "") -> object:

@@ -1,6 +1,6 @@
 """`flexramp.clear`: one market window, as `flexramp clear` clears it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from os import PathLike
@@ -76,7 +76,8 @@ def clear(
         areas: name, and demand_mw (MW, a list with one value for each interval); and
         resources: name, bus, max_mw (MW), price ($/MWh), and often min_mw and initial_mw (MW)
         and ramp_mw_per_min (MW a minute). Without `buses`, each area is a bus of its own name.
-    start: when the first interval begins. Without an offset, it is in `time_zone`.
+    start: when the first interval begins. Without an offset, it is in `time_zone`, which by
+        default is that of `sizing`.
     sizing: what `size` returned for the window's date, or for each of its dates. It gives the
         case its requirements and curves, and needs `start`.
     settings: what flexramp.toml would hold. The `[market]` rules that it gives overrule the case's.
@@ -89,14 +90,16 @@ def clear(
     given = checked_case(keys, name)
     if checked.market.margin and all(area.plant_cap_mw is None for area in given.areas):
         raise InputError(f"{name}: areas: regulated dispatch needs each one's plant_cap_mw")
-    starts = None if start is None else _starts(given, start, checked.time_zone)
-    sized = None if sizing is None else _sized_rows(given, sizing, checked, starts)
+    dates = [] if sizing is None else _dates(sizing)
+    time_zone = _agreed(checked, "time_zone", map(_zone_of, dates))
+    starts = None if start is None else _starts(given, start, time_zone)
+    sized = _sized_rows(given, dates, checked, starts) if dates else None
     if sized:
         given = checked_case(keys | sized.tables(), "sizing")
     tables = clear_case(given, name)
     reference, outcome = sized.reference if sized else None, tables.outcome
     return Clearing(
-        **window_reports(tables, given.market, starts, reference, checked.time_zone),
+        **window_reports(tables, given.market, starts, reference, time_zone),
         cost=round(outcome.cost, DECIMALS),
         gap=round(outcome.gap, DECIMALS),
         timed_out=outcome.timed_out,
@@ -113,16 +116,29 @@ def _starts(case: Case, start: datetime | str, time_zone: str) -> list[datetime]
     return starts
 
 
-def _sized_rows(
-    case: Case, sizing: Sizing | Sequence[Sizing], settings: Settings, starts: list[datetime] | None
-) -> SizedRows:
+def _dates(sizing: Sizing | Sequence[Sizing]) -> list[Sizing]:
     dates = list(sizing) if isinstance(sizing, Sequence) else [sizing]
     if not dates or not all(isinstance(each, Sizing) for each in dates):
         raise InputError(f"sizing: must be one or more results of `size`, not this {kind(sizing)}")
+    return dates
+
+
+def _zone_of(sizing: Sizing) -> str:
+    return str(getattr(sizing.requirements.schema["interval_start"], "time_zone", "UTC"))
+
+
+def _agreed(settings: Settings, key: str, sized_under: Iterable[str]) -> str:
+    """A setting as given, or else as the dates were sized, or else its default."""
+    values = set() if key in settings.model_fields_set else set(sized_under)
+    if len(values) > 1:
+        raise InputError(f"sizing: its dates differ in `{key}`. Set that in settings")
+    return str(values.pop() if values else getattr(settings, key))
+
+
+def _sized_rows(
+    case: Case, dates: list[Sizing], settings: Settings, starts: list[datetime] | None
+) -> SizedRows:
     if starts is None:
         raise InputError("start: required with sizing, to find the window's requirements")
-    chosen = "method" in settings.model_fields_set
-    method, *others = {settings.method} if chosen else {each.method for each in dates}
-    if others:
-        raise InputError("sizing: its dates have different methods. Set `method` in settings")
+    method = _agreed(settings, "method", (each.method for each in dates))
     return SizedRows(case, dates, method, starts)

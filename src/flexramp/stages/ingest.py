@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -123,22 +123,26 @@ def ingest(
         changes = merge(session, file_id, table.rows)
     rows, notes = table.rows.height, table.notes
     if isinstance(table, Forecasts | Capacities):
-        notes += tuple(_namesakes(workspace, table.rows))
+        notes += tuple(_doubtful_areas(workspace, table))
     spans = _spans(table.rows) if isinstance(table, Forecasts) else []
     del table  # The checks need its memory.
     return Ingested(name, rows, changes, notes=notes, findings=_check(workspace, file_id, spans))
 
 
-def _namesakes(workspace: Workspace, rows: pl.DataFrame) -> list[str]:
-    """An area under two spellings would be sized twice, and counted twice in the footprint."""
+def _doubtful_areas(workspace: Workspace, table: Forecasts | Capacities) -> Iterator[str]:
+    """An area under two spellings would be sized twice, and counted twice in the footprint.
+
+    A misspelt area's capacities would scale nothing.
+    """
     with workspace.database.read() as session:
         stored = session.select("SELECT DISTINCT area FROM extents ORDER BY area")["area"]
-    own = {area_spelling(name): name for name in rows["area"].unique()}
-    return [
-        f"{own[area_spelling(other)]} and {other} are stored as two areas"
-        for other in stored
-        if own.get(area_spelling(other), other) != other
-    ]
+    own = {area_spelling(name): name for name in table.rows["area"].unique().sort()}
+    for other in stored:
+        if own.get(area_spelling(other), other) != other:
+            yield f"{own[area_spelling(other)]} and {other} are stored as two areas"
+    known = set(map(area_spelling, stored))
+    if known and (unknown := [name for key, name in own.items() if key not in known]):
+        yield f"no forecasts are stored for {', '.join(unknown)}, so those capacities scale nothing"
 
 
 def _spans(rows: pl.DataFrame) -> list[Span]:
