@@ -20,6 +20,11 @@ def day_start(day: date, time_zone: str) -> datetime:
     return datetime.combine(day, time(), ZoneInfo(time_zone)).astimezone(UTC)
 
 
+def is_over(day: date, time_zone: str) -> bool:
+    """By the clock."""
+    return datetime.now(UTC) >= day_start(day + DAY, time_zone)
+
+
 def local_date(instant: datetime, time_zone: str) -> date:
     """The trade date in which an instant falls."""
     return datetime.fromtimestamp(instant.timestamp(), ZoneInfo(time_zone)).date()

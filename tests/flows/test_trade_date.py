@@ -1,4 +1,5 @@
 import logging
+import os
 import shutil
 import subprocess
 import sys
@@ -65,6 +66,10 @@ def test_a_second_run_changes_nothing_and_a_forced_one_no_number(flexramp, works
     assert again.code == 0
     assert "current" in again.err
     assert snapshot(workspace) == files
+
+    os.utime(page_path(workspace, DAY), (0, 0))  # as if drawn before the date was over
+    assert "drew" in flexramp("run", "--date", DAY).err
+    assert table(workspace, "runs")["run_id"].item() == run
 
     assert flexramp("run", "--date", DAY, "--force").code == 0
     assert table(workspace, "runs")["run_id"].item() != run

@@ -9,6 +9,7 @@ from flexramp.stages.attention import needs_attention
 from flexramp.store import results
 from tests.stages.test_clearing import run
 from tests.support import (
+    LAST,
     ZONE,
     copy_workspace,
     make_market,
@@ -69,6 +70,27 @@ def test_gaps_come_before_fallbacks_and_name_their_local_hours(tmp_path):
             "in hours ending 1 to 24",
         ),
     ]
+
+
+def test_a_date_that_was_sized_ahead_lacks_its_forecasts_once_it_is_over(ingested, tmp_path):
+    workspace, day = copy_workspace(ingested, tmp_path), LAST + timedelta(1)
+    size(workspace, day)
+    with workspace.database.write() as session:
+        session.execute("UPDATE stages SET finished_at = '2021-06-14 13:00Z'")
+    gap = Item("Gap", "Forecasts are missing for fmm and rtd of A: 00:00–24:00")
+    assert needs_attention(workspace, day) == (gap,)
+
+
+def test_tomorrow_needs_no_forecasts_yet(tmp_path):
+    today = datetime.now(UTC).date()
+    workspace = make_workspace(tmp_path, synthetic_forecasts(today - timedelta(9), today))
+    size(workspace, today + timedelta(1))
+    assert needs_attention(workspace, today + timedelta(1)) == ()
+
+
+def test_a_past_date_that_could_be_cleared_and_was_not_says_so(sized, tmp_path):
+    (item,) = needs_attention(make_market(copy_workspace(sized, tmp_path).root), DAY)
+    assert (item.topic, item.text[:29]) == ("Not run", "The date has not been cleared")
 
 
 def test_the_markets_troubles_are_grouped_in_order(sized, tmp_path):

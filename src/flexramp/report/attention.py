@@ -7,7 +7,7 @@ from datetime import date
 
 import polars as pl
 
-from flexramp.clock import DAY, day_start
+from flexramp.clock import DAY, day_start, is_over
 from flexramp.phrases import count, printable, series_names, spans
 from flexramp.report.coverage import trailing_coverage
 from flexramp.report.local_time import LENGTH, time_spans
@@ -69,10 +69,9 @@ class _Stored:
 
 
 def _gaps(stored: _Stored, requirements: pl.DataFrame) -> Iterator[Item]:
-    """Also the stand-ins. A date that was sized ahead of all its forecasts has neither."""
+    """Also the stand-ins. A date that is not over, and awaits all its forecasts, has neither."""
     own = requirements.filter(pl.col("area") != FOOTPRINT)
-    sized_at = stored.report("runs").filter(stage="sizing")["finished_at"]
-    if (sized_at >= day_start(stored.day + DAY, stored.time_zone)).any():
+    if is_over(stored.day, stored.time_zone):
         missing = own.join(
             stored.report("errors"), ["area", "market", "interval_start"], how="anti"
         )

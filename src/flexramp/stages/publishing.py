@@ -6,7 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
-from flexramp.clock import Month
+from flexramp.clock import DAY, Month, day_start, is_over
 from flexramp.errors import StoreError
 from flexramp.files import replacing
 from flexramp.report.catalogue import reports
@@ -26,6 +26,14 @@ def published_path(workspace: Workspace, report: str, day: date | Month) -> Path
 
 def page_path(workspace: Workspace, day: date) -> Path:
     return workspace.output / "pages" / f"{day}.html"
+
+
+def page_is_early(workspace: Workspace, day: date) -> bool:
+    """Whether the date has ended since its page was drawn, which then shows no missing forecast."""
+    page, zone = page_path(workspace, day), workspace.settings.time_zone
+    if not (page.exists() and is_over(day, zone)):
+        return False
+    return page.stat().st_mtime < day_start(day + DAY, zone).timestamp()
 
 
 def publish(workspace: Workspace, day: date) -> list[str]:

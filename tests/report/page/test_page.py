@@ -117,7 +117,8 @@ def test_a_backtest_and_a_comparison_open_on_a_phone(browser, workspace, tmp_pat
     compared = Comparison(DATE - DAY, DATE, summary, days, (f"{DATE}: gap: no forecast",), tmp_path)
     write_page(comparison_page(compared), tmp_path / "compare.html")
     with opened(browser, tmp_path / "compare.html", width=390) as tab:
-        assert tab.locator("dt").all_text_contents() == ["Gap", "Shortage", "Timed out"]
+        topics = ["Gap", "Shortage", "Constraint", "Constraint", "Timed out"]
+        assert tab.locator("dt").all_text_contents() == topics
         difference = figure(tab, "Difference from the first variant")
         assert "Production cost, $" in difference.text_content()
         assert difference.locator("path[aria-label*='Value: 250.00']").count() == 1

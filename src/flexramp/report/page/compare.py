@@ -67,6 +67,8 @@ def _attention(result: Comparison) -> Iterator[Item]:
     yield from (Item("Gap", each.replace(_GAP, ": ")) for each in result.warnings if _GAP in each)
     for topic, column, text in (
         ("Shortage", "shortage_intervals", "Some demand went unserved"),
+        ("Constraint", "excess_intervals", "Some supply could not be turned down"),
+        ("Constraint", "relaxed_intervals", "A constraint gave way"),
         ("Timed out", "timed_out_windows", "A search ran out of time"),
     ):
         if names := rows.filter(pl.col(column) > 0)["variant"].to_list():
