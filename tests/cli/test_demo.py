@@ -5,7 +5,6 @@ from contextlib import suppress
 from pathlib import Path
 
 import psutil
-import pytest
 
 from flexramp.stages.demo import open_demo_workspace
 from flexramp.workspace import Workspace
