@@ -19,9 +19,9 @@ NO_DATA = {"start": date(2019, 1, 1), "end": date(2019, 1, 2)}
 
 
 @pytest.fixture
-def webhook(prefect_server, ingested):
+def webhook(prefect_server, tmp_path):
     with receiving() as receiver:
-        with prefect_session(ingested):
+        with prefect_session(make_workspace(tmp_path / "other")):
             save_block(receiver.url)
         yield receiver
 

@@ -10,7 +10,7 @@ from filelock import FileLock
 from flexramp.deployments.session import prefect_session
 from tests.deployments.support import Api, dead_address, started, wait_for
 from tests.deployments.webhook import receiving, save_block
-from tests.support import copy_workspace, table
+from tests.support import copy_workspace, make_workspace, table
 
 PREFECT = Path(sys.executable).with_name("prefect")
 MANUAL = Path(__file__).parents[2] / "docs/scheduling.md"
@@ -55,10 +55,10 @@ def test_deploying_again_replaces_the_schedule(flexramp, api, tmp_path):
     ]
 
 
-def test_the_manuals_python_registers_the_same(api, ingested, tmp_path, monkeypatch):
+def test_the_manuals_python_registers_the_same(api, tmp_path, monkeypatch):
     (example,) = re.findall(r"```python\n(from flexramp.*?)```", MANUAL.read_text(), re.DOTALL)
     monkeypatch.chdir(tmp_path)
-    with prefect_session(ingested):
+    with prefect_session(make_workspace(tmp_path / "other")):
         exec(example, {})
     pools = {name: each["work_pool_name"] for name, each in registered(api).items()}
     assert pools == {f"{flow}-caiso": "my-process-pool" for flow in FLOWS}
