@@ -17,7 +17,7 @@ from flexramp.errors import HistoryError
 from flexramp.flows.failures import Failures, collecting_failures, recorded
 from flexramp.flows.parameters import Force, TradeDate, WorkspaceFolder
 from flexramp.phrases import count
-from flexramp.stages.publishing import page_is_early, page_path
+from flexramp.stages.publishing import page_path
 from flexramp.stages.settling import can_settle
 from flexramp.stages.sizing_queue import SizingQueue
 from flexramp.stages.status import NO_SYSTEM
@@ -65,7 +65,7 @@ def do_date(
     redone = False
     with failures.contained():
         status = check_date(workspace, day)
-        if status.finished and not force and not page_is_early(workspace, day):
+        if status.finished and not force:
             tell(f"{day}: current, so nothing changed")
             return False
         redone = True

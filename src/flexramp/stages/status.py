@@ -7,7 +7,7 @@ from typing import Literal
 from flexramp.clock import local_date
 from flexramp.errors import InputError
 from flexramp.stages.fingerprints import sizing_fingerprint
-from flexramp.stages.publishing import published_runs
+from flexramp.stages.publishing import page_is_early, published_runs
 from flexramp.stages.regulation import regulation_of
 from flexramp.store import results
 from flexramp.store.digests import HistoryIndex
@@ -120,5 +120,5 @@ def _publishing_state(workspace: Workspace, day: date, records: list[StageRecord
         return "absent"
     published = published_runs(workspace, day)
     if published == {record.stage: record.run_id for record in records}:
-        return "current"
+        return "outdated" if page_is_early(workspace, day) else "current"
     return "outdated" if published else "waiting"
