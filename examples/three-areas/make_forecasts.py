@@ -1,4 +1,4 @@
-"""Write two weeks of synthetic forecasts, the same each time: python make_forecasts.py FILE.csv"""
+"""Write five weeks of synthetic forecasts, the same each time: python make_forecasts.py FILE.csv"""
 
 import sys
 from datetime import datetime, timedelta
@@ -8,8 +8,8 @@ import numpy as np
 import polars as pl
 from scipy.signal import lfilter
 
-FIRST = datetime.fromisoformat("2021-06-01")  # Local time.
-DAYS = 15  # The last date's windows look into the next.
+FIRST = datetime.fromisoformat("2021-05-09")  # Local time.
+DAYS = 38  # The last date's windows look into the next.
 SIZES_MW = {"COAST": (900, 0, 0), "DESERT": (350, 400, 0), "HILLS": (200, 0, 220)}
 """Of each area's demand, solar and wind."""
 
