@@ -17,7 +17,7 @@ from flexramp.flows.trade_date import do_date, running
 from flexramp.phrases import count
 from flexramp.stages.sizing_queue import SizingQueue
 from flexramp.tasks.cluster import open_workers
-from flexramp.tasks.common import StageLog
+from flexramp.tasks.common import StageLog, warn
 from flexramp.tasks.coverage import report_coverage
 from flexramp.tasks.download import download_history
 from flexramp.tasks.sizing import sample_errors
@@ -58,10 +58,13 @@ def backfill(
                 follows_change = opened.settings.system is not None and status.day - DAY in redone
                 due = force or follows_change or not status.finished
                 page = status.day == days[-1]  # A page takes about as long as a date's sizing.
+                before = failures.so_far
                 if due and do_date(
                     opened, status.day, failures, force=force, page=page, queue=queue
                 ):
                     redone.add(status.day)
+                if failures.so_far > before and status.day != days[-1]:
+                    warn(f"{status.day}: failed. The run goes on, and gives the cause at its end")
         report_coverage(opened, days[-1])
         skipped = len(days) - len(redone)
         log.done(f"ran {count(len(redone), 'date')} and skipped {skipped:,} as current")

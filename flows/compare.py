@@ -26,7 +26,7 @@ from flexramp.stages.compare import (
     fingerprints,
 )
 from flexramp.stages.compare_variants import variants
-from flexramp.tasks.common import log_failure, run_id, warn
+from flexramp.tasks.common import log_failure, name_run, run_id, warn
 from flexramp.tasks.compare import clear_variant, keep_comparison
 from flexramp.workspace import Workspace
 
@@ -49,6 +49,7 @@ def compare(
     opened, failures = Workspace.open(workspace), Failures()
     compared = variants(opened.settings, designs or (), methods or (), margins or ())
     days = dates_to_compare(opened, start, end)
+    name_run(f"compare {days[0]} to {days[-1]}")
     # Another run could replace the state that all the variants start from.
     with opened.exclusive_run(warn), day_workers(len(compared), workers) as submit:
         before = fingerprints(opened, days)

@@ -10,7 +10,7 @@ from flexramp.errors import InputError
 from flexramp.flows.failures import Failures
 from flexramp.flows.parameters import WorkspaceFolder
 from flexramp.flows.trade_date import do_date, running
-from flexramp.tasks.common import tell
+from flexramp.tasks.common import name_run, tell
 from flexramp.tasks.coverage import report_coverage
 from flexramp.tasks.download import download_history
 from flexramp.tasks.inbox import load_file, report_inbox, scan_inbox
@@ -18,7 +18,7 @@ from flexramp.tasks.status import check_date
 from flexramp.workspace import Workspace
 
 
-@flow(name="daily")
+@flow(name="daily", flow_run_name="daily")
 def daily(workspace: WorkspaceFolder) -> None:
     """Ingest the inbox, size tomorrow, and size and clear yesterday.
 
@@ -26,6 +26,7 @@ def daily(workspace: WorkspaceFolder) -> None:
     """
     with running(Workspace.open(workspace)) as (opened, failures):
         today = local_date(flow_run.scheduled_start_time, opened.settings.time_zone)
+        name_run(f"daily {today}")
         tell(f"The run of {today}: tomorrow is {today + DAY}, and yesterday {today - DAY}")
         if opened.settings.oasis.enabled:
             with failures.contained():  # before the inbox, whose files may correct it

@@ -20,6 +20,10 @@ class Failures:
     def __init__(self) -> None:
         self._errors: list[Exception] = []
 
+    @property
+    def so_far(self) -> int:
+        return len(self._errors)
+
     def add(self, error: Exception) -> None:
         self._errors.append(error)
 

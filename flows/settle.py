@@ -7,12 +7,12 @@ from flexramp.clock import DAY, Month, local_date
 from flexramp.console import track
 from flexramp.flows.parameters import SettledMonth, WorkspaceFolder
 from flexramp.stages.settling import cleared_dates
-from flexramp.tasks.common import tell, warn
+from flexramp.tasks.common import name_run, tell, warn
 from flexramp.tasks.settling import settle_date, settle_month
 from flexramp.workspace import Workspace
 
 
-@flow(name="settle")
+@flow(name="settle", flow_run_name="settle")
 def settle(workspace: WorkspaceFolder, month: SettledMonth = None) -> None:
     """Settle a month as far as it is cleared, and publish its statements."""
     opened = Workspace.open(workspace)
@@ -21,6 +21,7 @@ def settle(workspace: WorkspaceFolder, month: SettledMonth = None) -> None:
         return
     today = local_date(flow_run.scheduled_start_time, opened.settings.time_zone)
     wanted = Month.parse(month) if month else Month.of(today.replace(day=1) - DAY)
+    name_run(f"settle {wanted}")
     with opened.exclusive_run(warn):
         do_month(opened, wanted)
 

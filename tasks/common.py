@@ -1,11 +1,14 @@
 """What every task shares: its retry rule, and its lines in the run's log."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from datetime import date
 from time import perf_counter
 from typing import Any, ParamSpec, TypeVar
+from uuid import UUID
 
-from prefect import State, Task, get_run_logger
+import httpx
+from prefect import State, Task, get_client, get_run_logger
 from prefect.cache_policies import NO_CACHE
 from prefect.runtime import flow_run
 
@@ -41,6 +44,12 @@ def _is_transient(task: object, task_run: object, state: State[Any]) -> bool:
 def run_id() -> str:
     """The flow run's id, which every stored result records."""
     return str(flow_run.id)
+
+
+def name_run(name: str) -> None:
+    """For a flow whose dates are not among its parameters. A name is no reason to fail."""
+    with suppress(httpx.HTTPError), get_client(sync_client=True) as client:
+        client.set_flow_run_name(UUID(run_id()), name)
 
 
 def tell(message: str) -> None:

@@ -46,6 +46,8 @@ def test_it_goes_on_past_failures_and_names_each_once(flexramp, workspace):
     assert outcome.err.count("1990-01-01 to 2021-05-31: no data") == 1
     for day in ("2021-06-01", "2021-06-02", "2021-06-03"):
         assert outcome.err.count(f"{day}: too little history") == 1
+        assert outcome.err.index(f"{day}: failed.") < outcome.err.index("2021-06-04: sampled")
+    assert "2021-06-04: failed" not in outcome.err
     # One day of history is enough for RTD, with the neighbouring hours, but not for FMM.
     stored = table(workspace, "curves").select("trade_date", "market").iter_rows()
     assert set(stored) == {("2021-06-03", "rtd"), ("2021-06-04", "rtd"), ("2021-06-04", "fmm")}

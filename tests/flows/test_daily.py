@@ -6,7 +6,7 @@ import pytest
 
 from flexramp.clock import DAY
 from flexramp.report.catalogue import reports
-from tests.flows.support import run_artifacts, run_daily, run_log
+from tests.flows.support import latest_run, run_artifacts, run_daily, run_log
 from tests.support import (
     FIRST,
     exported,
@@ -29,12 +29,15 @@ def morning(day):
     return datetime(day.year, day.month, day.day, 13, tzinfo=UTC)
 
 
-def test_a_late_run_does_the_dates_of_its_scheduled_time_in_the_workspaces_zone(tmp_path):
+def test_a_late_run_does_the_dates_of_its_scheduled_time_in_the_workspaces_zone(
+    tmp_path, prefect_server
+):
     workspace = make_workspace(tmp_path)
     synthetic_forecasts(FIRST, date(2021, 6, 9)).write_csv(workspace.inbox / "june.csv")
 
     late_evening_of_the_tenth = datetime(2021, 6, 11, 5, tzinfo=UTC)
     assert run_daily(workspace, late_evening_of_the_tenth).is_completed()
+    assert latest_run(prefect_server)["name"] == "daily 2021-06-10"
 
     rows = table(workspace, "requirements").filter(method="mosaic")
     assert set(rows.select("trade_date", "provisional").iter_rows()) == {

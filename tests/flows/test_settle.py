@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime
 import polars as pl
 import pytest
 
-from tests.flows.support import run_artifacts, run_log, run_scheduled
+from tests.flows.support import latest_run, run_artifacts, run_log, run_scheduled
 from tests.stages.test_clearing import run
 from tests.support import copy_workspace, make_market, table
 
@@ -24,6 +24,7 @@ def test_the_schedule_settles_the_month_before_and_a_correction_makes_a_version(
     assert "is not a month" in flexramp("settle", "July").only_error
 
     assert run_scheduled("settle", workspace, datetime(2021, 7, 3, 13, tzinfo=UTC)).is_completed()
+    assert latest_run(prefect_server)["name"] == "settle 2021-06"
     assert any(
         "2021-06: allocated 1 date as version 1" in line for _, line in run_log(prefect_server)
     )
