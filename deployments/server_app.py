@@ -79,7 +79,8 @@ async def _close_abandoned_runs() -> None:
     """Mark unfinished runs as crashed: no run goes on while its only server is down."""
     database = provide_database_interface()
     message = "The process ended before the run finished."
-    async with database.session_context(begin_transaction=True) as session:
+    # Locked from the start: SQLite fails a reader that turns to writing, and does not let it wait.
+    async with database.session_context(begin_transaction=True, with_for_update=True) as session:
         for table, set_state in (
             (database.TaskRun, set_task_run_state),
             (database.FlowRun, set_flow_run_state),

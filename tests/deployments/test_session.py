@@ -1,10 +1,14 @@
+import sqlite3
 import subprocess
 import sys
+import threading
+import time
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 
-from flexramp.deployments.server import claim_server
+from flexramp.deployments.server import claim_server, start_server
 from flexramp.errors import TransientError
 from tests.deployments.sample_run import QUICK_TASKS
 from tests.deployments.support import (
@@ -91,6 +95,30 @@ def test_an_interrupted_run_shows_as_crashed_and_leaves_no_process(
     latest = "select state_name from flow_run order by created desc limit 1"
     assert query_prefect(workspace, latest) == [("Crashed",)]
     assert not query_prefect(workspace, "select 1 from task_run where state_type = 'RUNNING'")
+
+
+def test_a_server_starts_while_its_database_is_being_written(failed_run, workspace):
+    """As Prefect's own services do, from the moment that they start."""
+    home, ready = workspace / "prefect", threading.Event()
+
+    def write():
+        with closing(sqlite3.connect(home / "prefect.db", timeout=60)) as database:
+            database.execute("create table busy (at)")
+            while not ready.wait(0.01):
+                with database:
+                    database.execute("insert into busy values (?)", [time.monotonic()])
+                    time.sleep(0.05)
+
+    writer = threading.Thread(target=write)
+    writer.start()
+    with start_server(home) as server:
+        try:
+            server.wait_until_ready()
+        finally:
+            ready.set()
+            writer.join()
+    assert query_prefect(workspace, "select count(*) > 1 from busy") == [(1,)]
+    assert "locked" not in (home / "server.log").read_text()
 
 
 def test_an_unreachable_server_gets_one_message(tmp_path):
