@@ -19,7 +19,7 @@ Tables = dict[str, list[Row]]
 
 FIRST, END = datetime(2020, 7, 13, tzinfo=UTC), datetime(2020, 7, 18, tzinfo=UTC)
 """The days that get the system's series."""
-HOST, HIGH_BIDDER = "2", "supplier 3b"
+HOST, HIGH_BIDDING_AREA = "2", "3"
 GHG_PRICES = {"STEAM": 25, "CT": 15, "CC": 10}
 """$/MWh by the type in a unit's name. Other generators do not offer to serve the zone."""
 LISTS = {"steps": "bid_steps", "colder_starts": "colder_starts", "areas": "reserve_zone_areas"}
@@ -34,8 +34,8 @@ def add_bids(tables: Tables) -> None:
         if unit["committable"]:
             unit["supplier"] = f"supplier {area[unit['bus']]}{'abc'[int(unit['bus']) % 3]}"
             unit["default_price"] = unit["steps"][-1][1]
-        if unit["supplier"] == HIGH_BIDDER:
-            unit["steps"] = [(mw, 3 * price) for mw, price in unit["steps"]]
+            if area[unit["bus"]] == HIGH_BIDDING_AREA:
+                unit["steps"] = [(mw, 1.5 * price) for mw, price in unit["steps"]]
 
 
 def add_trade(tables: Tables) -> None:

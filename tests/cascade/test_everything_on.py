@@ -30,7 +30,7 @@ def test_the_folder_holds_rts_gmlc_whole(root):
         assert getattr(written.system, name) == getattr(source.system, name)
     added = {"ghg_price", "supplier", "default_price"}
     for unit, own in zip(written.system.resources, source.system.resources, strict=False):
-        differs = added | ({"steps"} if unit.supplier == "supplier 3b" else set())
+        differs = added | ({"steps"} if "supplier 3" in (unit.supplier or "") else set())
         assert unit.model_dump(exclude=differs) == own.model_dump(exclude=differs)
     assert set(source.series) < set(written.series)
 
