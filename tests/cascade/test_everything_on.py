@@ -28,10 +28,11 @@ def test_the_folder_holds_rts_gmlc_whole(root):
     written, source = read_system("system", root, "UTC"), rts_gmlc.read_system()
     for name in ("buses", "lines", "dc_lines", "reserve_zones"):
         assert getattr(written.system, name) == getattr(source.system, name)
-    added = {"ghg_price", "supplier", "default_price"}
+    differs = {"ghg_price", "supplier", "default_price", "steps"}
     for unit, own in zip(written.system.resources, source.system.resources, strict=False):
-        differs = added | ({"steps"} if "supplier 3" in (unit.supplier or "") else set())
         assert unit.model_dump(exclude=differs) == own.model_dump(exclude=differs)
+        markup = 1.5 if "supplier 3" in (unit.supplier or "") else 1
+        assert list(unit.steps or ()) == [(mw, markup * price) for mw, price in own.steps or ()]
     assert set(source.series) < set(written.series)
 
 
